@@ -1,0 +1,12 @@
+// Builds the workspace in the current folder from nothing, so that a removed file leaves no output behind.
+import { spawnSync } from 'node:child_process';
+import { cpSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+
+rmSync('dist', { recursive: true, force: true });
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+if (status !== 0) process.exit(status ?? 1);
+
+// Styles, browser scripts and templates stay beside the module that reads them.
+cpSync('src', 'dist', { recursive: true, filter: (path) => !path.endsWith('.ts') });
