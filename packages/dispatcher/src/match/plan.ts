@@ -1,0 +1,121 @@
+import { Str, type Constraint } from '../constraints.js';
+import type { Vertex } from '../graph/vertex.js';
+import type { Match } from '../types.js';
+import { choose } from './precedence.js';
+import { Route } from './route.js';
+
+/** A constraint on the segment at one position. */
+export interface Test {
+  readonly at: number;
+  readonly constraint: Constraint<unknown>;
+}
+
+/** All that can be said of a request without trying the regex actions. */
+export interface Outcome {
+  /** The endpoints that the path fits, whatever their methods. */
+  readonly fitting: readonly Vertex[];
+  /** The winner before the regex actions. */
+  readonly first: Route | undefined;
+  /** The winner after them. */
+  readonly last: Route | undefined;
+  /** The answer if nothing wins. */
+  readonly miss: Match;
+}
+
+const NOT_FOUND: Match = Object.freeze({ kind: 'notFound' });
+/** The results of this many tests fit in a small integer. */
+const BITS = 30;
+/** What a plan or an outcome adds to the table's size, apart from its lists. */
+const OVERHEAD = 40;
+
+/** The answer when these endpoints fit the path, and none of them accepts the method. */
+export function missAmong(fitting: readonly Vertex[]): Match {
+  const allow = [...new Set(fitting.flatMap(({ methods }) => methods ?? []))].sort();
+  return allow.length === 0
+    ? NOT_FOUND
+    : Object.freeze({ kind: 'methodNotAllowed', allow: Object.freeze(allow) });
+}
+
+/**
+ * How a state answers one method. Only constraints are left for run time: each distinct test runs once, however
+ * many chains share it, and the rule is applied once for each combination of results.
+ */
+export class Plan {
+  /** The outcome, where no constraint has a say. */
+  readonly settled: Outcome | undefined;
+  readonly tests: readonly Test[];
+  readonly #endpoints: readonly Vertex[];
+  /** For each endpoint, the indexes of the tests that it must pass. */
+  readonly #needs: readonly (readonly number[])[];
+  readonly #method: string;
+  readonly #length: number;
+  readonly #table: { size: number };
+  #outcomes: Map<number | string, Outcome> | undefined;
+
+  /** `length` is the number of segments; where that varies within a state, it is past every literal prefix. */
+  constructor(endpoints: readonly Vertex[], method: string, length: number, table: { size: number }) {
+    const tests: Test[] = [];
+    const known: Map<Constraint<unknown>, number>[] = [];
+    this.#needs = endpoints.map((endpoint) => {
+      const needs: number[] = [];
+      for (let list = endpoint.slots, at = endpoint.width - 1; list; list = list.before, at--) {
+        const constraint = list.slot;
+        if (typeof constraint === 'string' || constraint === Str) continue;
+        const here = (known[at] ??= new Map());
+        if (!here.has(constraint)) here.set(constraint, tests.push({ at, constraint }) - 1);
+        needs.push(here.get(constraint)!);
+      }
+      table.size += 4 + needs.length;
+      return needs;
+    });
+    table.size += OVERHEAD + 4 * tests.length;
+    this.tests = tests;
+    this.#endpoints = endpoints;
+    this.#method = method;
+    this.#table = table;
+    this.#length = length;
+    this.settled = tests.length === 0 ? this.#decide(endpoints) : undefined;
+  }
+
+  /** The outcome for a decoded path. */
+  outcome(segments: readonly string[]): Outcome {
+    if (this.settled) return this.settled;
+    const { tests } = this;
+    if (tests.length > BITS)
+      return this.given(tests.map(({ at, constraint }) => constraint.test(segments[at]!)));
+    let bits = 0;
+    for (let i = 0; i < tests.length; i++) {
+      const { at, constraint } = tests[i]!;
+      if (constraint.test(segments[at]!)) bits |= 1 << i;
+    }
+    return this.#outcomes?.get(bits) ?? this.given(tests.map((_, i) => (bits & (1 << i)) !== 0));
+  }
+
+  /** The outcome if the tests had these results. */
+  given(passed: readonly boolean[]): Outcome {
+    if (this.settled) return this.settled;
+    const key =
+      passed.length > BITS
+        ? passed.map(Number).join('')
+        : passed.reduce((bits, pass, i) => bits | (Number(pass) << i), 0);
+    let outcome = this.#outcomes?.get(key);
+    if (!outcome) {
+      outcome = this.#decide(this.#endpoints.filter((_, i) => this.#needs[i]!.every((test) => passed[test])));
+      (this.#outcomes ??= new Map()).set(key, outcome);
+    }
+    return outcome;
+  }
+
+  #decide(fitting: readonly Vertex[]): Outcome {
+    const accepting = fitting.filter((endpoint) => endpoint.accepts(this.#method));
+    const { first, last } = choose(accepting, this.#length);
+    this.#table.size +=
+      OVERHEAD + fitting.length + this.tests.length + (first ? first.depth + first.width : 0);
+    return {
+      fitting,
+      first: first && new Route(first),
+      last: last && new Route(last),
+      miss: (first ?? last) ? NOT_FOUND : missAmong(fitting),
+    };
+  }
+}

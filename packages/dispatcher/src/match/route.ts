@@ -1,0 +1,73 @@
+import type { Vertex } from '../graph/vertex.js';
+import type { Action, Match } from '../types.js';
+
+/** The captures or args of every match that has none. */
+export const NONE: readonly string[] = Object.freeze([]);
+
+/** A winning endpoint, laid out so that a match is quick to make. */
+export class Route {
+  readonly endpoint: Vertex;
+  readonly chain: readonly Action[];
+  /** The position of each capture. */
+  readonly capturesAt: readonly number[];
+  readonly argsAt: number;
+  /** The whole answer, if it is the same for every request. */
+  readonly constant: Match | undefined;
+
+  constructor(endpoint: Vertex) {
+    const chain = Object.freeze(endpoint.chain().map(({ action }) => action));
+    const capturesAt: number[] = [];
+    endpoint.pattern().forEach((slot, at) => {
+      if (typeof slot !== 'string' && at < endpoint.argsAt) capturesAt.push(at);
+    });
+    this.endpoint = endpoint;
+    this.chain = chain;
+    this.capturesAt = capturesAt;
+    this.argsAt = endpoint.argsAt;
+    this.constant =
+      endpoint.width === endpoint.literalCount && !endpoint.action.anyArgs
+        ? Object.freeze({ kind: 'match', chain, captures: NONE, args: NONE })
+        : undefined;
+  }
+
+  /** The match for a decoded path. */
+  read(segments: readonly string[]): Match {
+    if (this.constant) return this.constant;
+    const { chain, capturesAt, argsAt } = this;
+    const captures = capturesAt.length === 0 ? NONE : capturesAt.map((at) => segments[at]);
+    return {
+      kind: 'match',
+      chain,
+      captures,
+      args: argsAt === segments.length ? NONE : segments.slice(argsAt),
+    };
+  }
+
+  /** The match for a target with no escapes, whose segment `i` lies between `cuts[i]` and `cuts[i + 1]`. */
+  cut(target: string, cuts: Int32Array, length: number): Match {
+    if (this.constant !== undefined) return this.constant;
+    const { chain, capturesAt, argsAt } = this;
+    let captures = NONE;
+    if (capturesAt.length > 0) {
+      const values = new Array<string>(capturesAt.length);
+      for (let i = 0; i < values.length; i++) {
+        const at = capturesAt[i]!;
+        values[i] = target.slice(cuts[at]! + 1, cuts[at + 1]);
+      }
+      captures = values;
+    }
+    return {
+      kind: 'match',
+      chain,
+      captures,
+      args: argsAt === length ? NONE : cutOut(target, cuts, argsAt, length),
+    };
+  }
+}
+
+/** The segments from one position up to another. */
+export function cutOut(target: string, cuts: Int32Array, from: number, to: number): string[] {
+  const segments = new Array<string>(to - from);
+  for (let at = from; at < to; at++) segments[at - from] = target.slice(cuts[at]! + 1, cuts[at + 1]);
+  return segments;
+}

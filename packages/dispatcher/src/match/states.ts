@@ -1,0 +1,168 @@
+import type { Graph } from '../graph/graph.js';
+import type { Vertex } from '../graph/vertex.js';
+import { buildLetters, type Letters } from './letters.js';
+import { Plan } from './plan.js';
+import { buildTree, type Place } from './tree.js';
+
+/** The table may hold this many entries, and this many more for each entry of the tree. */
+const BASE_CAPACITY = 200_000;
+const CAPACITY_PER_ENTRY = 64;
+/** What an object costs, in entries of about eight bytes. */
+const OBJECT = 24;
+/** A state's words are indexed once it has been visited one time for every so many of them. */
+const WORDS_PER_VISIT = 16;
+/** The index of the plan for every method that no action names. */
+const UNDECLARED = 5;
+
+/**
+ * A deterministic table over segments: a state stands for all the places that a path can have reached, so a
+ * look-up never backtracks. The whole table can be exponential in the graph. So a state is made when a path first
+ * reaches it, and a table that has outgrown its capacity is dropped and begun again.
+ */
+export class StateTable {
+  start: State;
+  /** How many entries have been made since the table was last begun. */
+  size = 0;
+  readonly capacity: number;
+  readonly #root: Place;
+  readonly #states = new Map<number | string, State>();
+  /** An index into `State.plans` for each declared method. Others share `UNDECLARED`. */
+  readonly #methods: ReadonlyMap<string, number>;
+
+  constructor(graph: Graph) {
+    const { root, size } = buildTree(graph);
+    this.#root = root;
+    this.#methods = new Map(graph.methods.map((method, i) => [method, UNDECLARED + 1 + i]));
+    this.capacity = BASE_CAPACITY + CAPACITY_PER_ENTRY * size;
+    this.start = this.stateOf([root]);
+  }
+
+  /** The state that a decoded path ends in. */
+  walk(segments: readonly string[]): State {
+    this.trim();
+    let state = this.start;
+    for (const segment of segments) state = state.after(segment);
+    return state;
+  }
+
+  /** Begins again if the table is full. States already handed out stay valid. */
+  trim(): void {
+    if (this.size <= this.capacity) return;
+    this.#states.clear();
+    this.size = 0;
+    this.start = this.stateOf([this.#root]);
+  }
+
+  stateOf(places: readonly Place[]): State {
+    const key = places.length === 1 ? places[0]!.id : places.map(({ id }) => id).join();
+    let state = this.#states.get(key);
+    if (!state) {
+      this.#states.set(key, (state = new State(this, places)));
+      this.size += OBJECT + 2 * places.length;
+    }
+    return state;
+  }
+
+  /** The common methods are compared as constants, which is quicker than a Map. */
+  methodIndex(method: string): number {
+    switch (method) {
+      case 'GET':
+        return 0;
+      case 'POST':
+        return 1;
+      case 'PUT':
+        return 2;
+      case 'DELETE':
+        return 3;
+      case 'PATCH':
+        return 4;
+      default:
+        return this.#methods.get(method) ?? UNDECLARED;
+    }
+  }
+}
+
+/** One row of the table. The matcher's scan reads the public fields; the methods fill them in. */
+export class State {
+  /** Its words, once it has been visited enough to pay for the index. */
+  letters: Letters<State> | undefined = undefined;
+  /** Where a segment that is none of its words leads. */
+  other: State | undefined = undefined;
+  readonly plans: (Plan | undefined)[] = [];
+  readonly places: readonly Place[];
+  readonly #table: StateTable;
+  #next: Map<string, State> | undefined;
+  #words: ReadonlySet<string> | ReadonlyMap<string, unknown> | undefined;
+  #endpoints: readonly Vertex[] | undefined;
+  #visitsToIndex: number;
+
+  constructor(table: StateTable, places: readonly Place[]) {
+    this.#table = table;
+    this.places = places;
+    this.#visitsToIndex =
+      places.reduce((sum, place) => sum + (place.literals?.size ?? 0), 0) / WORDS_PER_VISIT;
+  }
+
+  /** The endpoints that a path ending here fits, but for methods and constraints. */
+  get endpoints(): readonly Vertex[] {
+    if (this.places.length === 1) return this.places[0]!.endpoints;
+    if (!this.#endpoints) {
+      this.#endpoints = this.places.flatMap((place) => place.endpoints);
+      this.#table.size += this.#endpoints.length;
+    }
+    return this.#endpoints;
+  }
+
+  /** The literals that can come next. */
+  words(): Iterable<string> {
+    if (!this.#words && this.places.length === 1) this.#words = this.places[0]!.literals;
+    if (!this.#words) {
+      this.#words = new Set(this.places.flatMap((place) => [...(place.literals?.keys() ?? [])]));
+      this.#table.size += 4 * this.#words.size;
+    }
+    return this.#words.keys();
+  }
+
+  /** Counts a visit by the scan, and indexes the words when that has become worth while. */
+  visit(): Letters<State> | undefined {
+    if (--this.#visitsToIndex > 0) return undefined;
+    const words = [...this.words()];
+    this.#table.size += OBJECT * (1 + words.length);
+    return (this.letters = buildLetters(words));
+  }
+
+  after(segment: string): State {
+    let state = this.#next?.get(segment);
+    if (state) return state;
+    const isWord = this.#words?.has(segment) ?? this.places.some((place) => place.literals?.has(segment));
+    if (!isWord) return this.afterOther();
+    state = this.#step(segment);
+    // A segment may be a slice that keeps its whole URL alive, so the key is a copy.
+    (this.#next ??= new Map()).set([...segment].join(''), state);
+    this.#table.size += OBJECT;
+    return state;
+  }
+
+  afterOther(): State {
+    return (this.other ??= this.#step(undefined));
+  }
+
+  plan(method: string): Plan {
+    const index = this.#table.methodIndex(method);
+    const known = this.plans[index];
+    if (known) return known;
+    const length = this.places.find((place) => place.length >= 0)?.length ?? Infinity;
+    return (this.plans[index] = new Plan(this.endpoints, method, length, this.#table));
+  }
+
+  #step(word: string | undefined): State {
+    const places: Place[] = [];
+    for (const { literals, wild, tail } of this.places) {
+      const literal = word === undefined ? undefined : literals?.get(word);
+      if (literal) places.push(literal);
+      if (wild) places.push(wild);
+      if (tail) places.push(tail);
+    }
+    return this.#table.stateOf(places);
+  }
+}

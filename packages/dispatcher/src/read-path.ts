@@ -1,0 +1,79 @@
+import { ChainringError } from './errors.js';
+import { show } from './text.js';
+import type { BadPath, PathLimits } from './types.js';
+
+/** Limits with their defaults filled in. */
+export type Limits = { readonly [Name in keyof PathLimits]-?: number };
+
+const DEFAULTS: Limits = { maxPathLength: 8192, maxSegments: 256 };
+const LONE_SURROGATE = /\p{Cs}/u;
+const BROKEN_ESCAPE = /%(?![0-9a-f]{2})/i;
+
+/** Checks the limits and fills in their defaults. */
+export function settleLimits(given: PathLimits | undefined): Limits {
+  if (given === undefined) return DEFAULTS;
+  return { maxPathLength: limit(given, 'maxPathLength'), maxSegments: limit(given, 'maxSegments') };
+}
+
+function limit(given: PathLimits, name: keyof PathLimits): number {
+  const value = given[name] ?? DEFAULTS[name];
+  if (value === Infinity || (Number.isInteger(value) && value > 0)) return value;
+  throw new ChainringError('CHAINRING_INVALID_LIMIT', `${name} is ${show(value)}.`, {
+    remedy: 'Give a whole number above 0, or Infinity.',
+  });
+}
+
+/** Why no URL can carry this text, if none can. */
+export function textFault(text: string): string | undefined {
+  if (text.includes('\0')) return 'holds a NUL character';
+  return LONE_SURROGATE.test(text) ? 'holds a lone surrogate, which is not valid Unicode' : undefined;
+}
+
+/** Why no path can have this decoded segment, if none can. */
+export function segmentFault(segment: string): string | undefined {
+  return segment === '.' || segment === '..' ? 'is "." or ".."' : textFault(segment);
+}
+
+/**
+ * Reads a request target as `match` does: cuts at `?`, drops the outer slashes, splits on `/`, and only
+ * then decodes each segment, once.
+ */
+export function readPath(
+  target: string,
+  limits?: PathLimits,
+): { readonly kind: 'path'; readonly segments: string[] } | BadPath {
+  const { maxPathLength, maxSegments } = settleLimits(limits);
+  if (target.length > maxPathLength) {
+    const reason = `The request target is longer than maxPathLength (${maxPathLength}).`;
+    return { kind: 'badPath', reason, limit: 'maxPathLength' };
+  }
+
+  let start = 0;
+  let end = target.indexOf('?');
+  if (end < 0) end = target.length;
+  while (start < end && target[start] === '/') start++;
+  while (end > start && target[end - 1] === '/') end--;
+  const segments = start === end ? [] : target.slice(start, end).split('/');
+  if (segments.length > maxSegments) {
+    const reason = `The path has more segments than maxSegments (${maxSegments}).`;
+    return { kind: 'badPath', reason, limit: 'maxSegments' };
+  }
+
+  for (let i = 0; i < segments.length; i++) {
+    let segment = segments[i]!;
+    if (segment.includes('%')) {
+      try {
+        segment = segments[i] = decodeURIComponent(segment);
+      } catch {
+        return badSegment(i, BROKEN_ESCAPE.test(segment) ? 'has a broken escape' : 'is not valid UTF-8');
+      }
+    }
+    const fault = segmentFault(segment);
+    if (fault) return badSegment(i, fault);
+  }
+  return { kind: 'path', segments };
+}
+
+function badSegment(index: number, fault: string): BadPath {
+  return { kind: 'badPath', reason: `Segment ${index + 1} of the path ${fault}.` };
+}
