@@ -124,10 +124,11 @@ export function constraint(
   );
 }
 
-function failingClosed(test: (segment: string) => unknown): (segment: string) => boolean {
-  return (segment) => {
+/** Wraps a user's test so that it has failed if it throws or answers with a promise. */
+export function failingClosed<T>(test: (subject: T) => unknown): (subject: T) => boolean {
+  return (subject) => {
     try {
-      const answer = test(segment);
+      const answer = test(subject);
       if (!(answer instanceof Promise)) return Boolean(answer);
       // A promise is truthy whatever it comes to, and nobody else will hear of its failure.
       answer.catch(() => undefined);

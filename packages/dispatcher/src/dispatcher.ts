@@ -23,8 +23,11 @@ export interface Dispatcher<D = unknown> {
   readonly actions: readonly Action<D>[];
   /** The action with this absolute private path. */
   action(name: string): Action<D> | undefined;
-  /** Finds the chain for an upper-case method and a request target such as `/user/7?tab=2`. It never throws. */
-  match(method: string, target: string): Match<D>;
+  /**
+   * Finds the chain for an upper-case method and a request target such as `/user/7?tab=2`. It never throws.
+   * `holds` is asked about `conditional` actions; without it, every condition holds.
+   */
+  match(method: string, target: string, holds?: (action: Action<D>) => boolean): Match<D>;
   /** Builds an endpoint's URL, from its first slash on. It throws if the URL would not carry its values back. */
   uriFor(name: string, options?: UriOptions): string;
   /** The tables as text, `width` columns wide (80 by default). */
@@ -34,7 +37,7 @@ export interface Dispatcher<D = unknown> {
   /** The graph's problems, errors first. */
   check(): Problem[];
   /** Says which chains were considered for a request, and why each lost. It is for people: `match` is far quicker. */
-  explain(method: string, target: string): Explanation<D>;
+  explain(method: string, target: string, holds?: (action: Action<D>) => boolean): Explanation<D>;
 }
 
 /**
@@ -60,7 +63,7 @@ export function createDispatcher<D = unknown>(
   const dispatcher: Dispatcher = {
     actions: Object.freeze(graph.vertices.map(({ action }) => action)),
     action: (name) => graph.byName.get(name)?.action,
-    match: (method, target) => matcher.match(method, target),
+    match: (method, target, holds) => matcher.match(method, target, holds),
     uriFor: (name, values) => uriFor(graph, limits, name, values),
     table: (layout) =>
       tablesOf(graph)
@@ -68,7 +71,7 @@ export function createDispatcher<D = unknown>(
         .join('\n\n'),
     tables: () => tablesOf(graph),
     check: () => check(graph, limits),
-    explain: (method, target) => explain(graph, matcher, method, target),
+    explain: (method, target, holds) => explain(graph, matcher, method, target, holds),
   };
   // Nothing inside looks at `data`, so its type is put back only here.
   return dispatcher as Dispatcher<D>;

@@ -18,6 +18,8 @@ export interface ActionSpec<D = unknown> {
   readonly regex?: RegExp | undefined;
   /** The methods that it accepts; all by default. `GET` also answers `HEAD`. */
   readonly methods?: readonly string[] | undefined;
+  /** Whether it matches only when the `holds` given to `match` says so, as for a content type or a scheme. */
+  readonly conditional?: boolean | undefined;
   /** Your own value, handed back on the action. */
   readonly data?: D;
   /** The declaration's `file:line`. It is read only for a report, so it may be a costly getter. */
@@ -52,6 +54,8 @@ export interface Action<D = unknown> {
   readonly anyArgs: boolean;
   /** Its own methods in upper case, or `undefined` for all. */
   readonly methods: readonly string[] | undefined;
+  /** Whether `match` asks its `holds` about this action. */
+  readonly conditional: boolean;
   /** The URL up to and including it, such as `/user/{Int}/*`. Empty for a private action. */
   readonly pathSpec: string;
   /** As the spec gave it. */

@@ -30,7 +30,11 @@ export function neverWinning(graph: Graph, prober: Prober): Map<Vertex, Problem>
     const uncaught = methods.filter((method) => !ahead.some((other) => other.endpoint.accepts(method)));
     if (route)
       return uncaught.length === 0 || prover.always(regexShape(route), uncaught, ({ first }) => !!first);
-    const shape = { slots: endpoint.pattern(), open: endpoint.action.anyArgs };
+    const shape = {
+      slots: endpoint.pattern(),
+      open: endpoint.action.anyArgs,
+      granted: endpoint.conditionals(),
+    };
     return (
       prover.always(shape, methods, ({ first }) => first?.endpoint !== endpoint) &&
       (endpoint.action.path === undefined ||
@@ -121,7 +125,7 @@ function hiddenByTwins(graph: Graph, prober: Prober): Map<Vertex, Vertex> {
     const methods = endpoint.methods ?? prober.methods;
     const takers = methods.map((method) => wider.find((twin) => twin.accepts(method)));
     if (takers[0] && takers.every(Boolean)) hidden.set(endpoint, takers[0]);
-    else if (ahead.length < MOST_TWINS) ahead.push(endpoint);
+    else if (ahead.length < MOST_TWINS && !endpoint.action.conditional) ahead.push(endpoint);
   }
   return hidden;
 }

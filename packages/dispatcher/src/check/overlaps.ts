@@ -43,6 +43,7 @@ class Warnings {
     const catchAll = code === 'CHAINRING_METHOD_FALLS_THROUGH' && winner.action.anyArgs;
     const key = `${code} ${catchAll ? `to ${winner.index}` : loser.index}`;
     if (this.#dead.has(loser) || this.#reported.has(key)) return;
+    if (hasOwnCondition(winner, loser) && hasOwnCondition(loser, winner)) return;
     const { example } = this.#prober.example(method, segments);
     if (!example) return;
     this.#reported.add(key);
@@ -76,7 +77,7 @@ export function overlaps(graph: Graph, prober: Prober, dead: ReadonlyMap<Vertex,
     if (state.endpoints.length < 2) continue;
     for (const method of prober.methods) {
       const plan = state.plan(method);
-      budget -= plan.tests.length;
+      budget -= plan.tests.length + plan.conditions.length;
       const outcome = plan.outcome(segments);
       if (seen.has(outcome)) continue;
       seen.add(outcome);
@@ -149,6 +150,11 @@ function inspectRegexes(prober: Prober, warnings: Warnings): void {
       }
     }
   }
+}
+
+/** Whether a chain has a condition that its rival lacks. Two that both do are taken to exclude each other. */
+function hasOwnCondition({ conditions }: Vertex, rival: Vertex): boolean {
+  return conditions !== undefined && !rival.conditionals().includes(conditions.action);
 }
 
 function onlyByOrder(rival: Vertex): string {

@@ -99,6 +99,7 @@ function* outcomes(
         ? undefined
         : constraint.test(segment);
   });
+  for (const action of plan.conditions) known.push(shape.granted?.includes(action) || undefined);
   const open = known.filter((result) => result === undefined).length;
   if (!affordable(known.length) || open > MOST_OPEN_TESTS) return yield undefined;
   for (let combination = 0; combination < 1 << open; combination++) {

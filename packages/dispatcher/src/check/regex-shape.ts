@@ -1,12 +1,15 @@
 import { Str } from '../constraints.js';
 import type { Slot } from '../graph/vertex.js';
 import type { RegexRoute } from '../match/regex-route.js';
+import type { Action } from '../types.js';
 import { parseRegex, type Alternatives, type Atom, type Term } from './regex-syntax.js';
 
 /** A set of paths: some slots and, if it is `open`, any number of segments after them. */
 export interface Shape {
   readonly slots: readonly Slot[];
   readonly open: boolean;
+  /** The conditional actions whose conditions are taken to hold. */
+  readonly granted?: readonly Action[];
 }
 
 const ALPHABET = [...'x1aA0bcdefghijklmnopqrstuvwyzBCDEFGHIJKLMNOPQRSTUVWXYZ23456789-_.~ +,:;=@!$é我/'];
@@ -71,7 +74,12 @@ export function regexShape({ regex, rooted, endpoint }: RegexRoute): Shape {
 
 /** Whether a regex action matches every path: it needs no text, and asserts nothing but the start. */
 export function matchesEverything({ regex, endpoint }: RegexRoute): boolean {
-  return endpoint.width === 0 && regex.test('') && !/\$|\(\?<?[=!]|\\[bB]/.test(regex.source);
+  return (
+    endpoint.width === 0 &&
+    !endpoint.action.conditional &&
+    regex.test('') &&
+    !/\$|\(\?<?[=!]|\\[bB]/.test(regex.source)
+  );
 }
 
 function isSlash({ atom, min, max }: Term): boolean {

@@ -1,13 +1,13 @@
 import type { Graph } from '../graph/graph.js';
 import { briefSpec, chainLines, titleOf } from '../graph/notation.js';
-import type { Vertex } from '../graph/vertex.js';
+import type { Holds, Vertex } from '../graph/vertex.js';
 import type { Matcher } from '../match/matcher.js';
 import { subjectOf } from '../match/regex-route.js';
 import { readPath } from '../read-path.js';
 import { counted, printable, shorten, show } from '../text.js';
 import type { Explanation, Match } from '../types.js';
 import { lossReasons } from './losses.js';
-import { misfitOf, unmatchedRegex, wrongMethod, type Misfit } from './misfit.js';
+import { misfitOf, regexMisfit, type Misfit, type Request } from './misfit.js';
 
 const MOST_LOSERS = 20;
 const MOST_MISFITS = 8;
@@ -20,13 +20,19 @@ interface Verdict {
 }
 
 /** Says which chains were considered for a request, and why each lost. It looks at every endpoint. */
-export function explain(graph: Graph, matcher: Matcher, method: string, target: string): Explanation {
+export function explain(
+  graph: Graph,
+  matcher: Matcher,
+  method: string,
+  target: string,
+  holds: Holds | undefined,
+): Explanation {
   const path = readPath(target, matcher.limits);
-  const match = path.kind === 'path' ? matcher.resolve(method, path.segments) : path;
+  const match = path.kind === 'path' ? matcher.resolve(method, path.segments, holds) : path;
   const winner = match.kind === 'match' ? graph.byName.get(match.chain.at(-1)!.name) : undefined;
   const { verdicts, omitted } =
     path.kind === 'path'
-      ? judge(graph, matcher, method, path.segments, winner)
+      ? judge(graph, matcher, { method, segments: path.segments, holds }, winner)
       : { verdicts: [], omitted: 0 };
 
   const paragraphs = [
@@ -47,20 +53,20 @@ export function explain(graph: Graph, matcher: Matcher, method: string, target: 
 function judge(
   graph: Graph,
   matcher: Matcher,
-  method: string,
-  segments: readonly string[],
+  request: Request,
   winner: Vertex | undefined,
 ): { verdicts: Verdict[]; omitted: number } {
-  const { fitting } = matcher.table.walk(segments).plan(method).outcome(segments);
+  const { method, segments, holds } = request;
+  const { fitting } = matcher.table.walk(segments).plan(method).outcome(segments, holds);
   const accepting = new Set(fitting.filter((endpoint) => endpoint.accepts(method)));
   const misfits: Misfit[] = graph.endpoints
     .filter((endpoint) => !endpoint.action.regex && !accepting.has(endpoint))
-    .flatMap((endpoint) => misfitOf(endpoint, method, segments) ?? []);
+    .flatMap((endpoint) => misfitOf(endpoint, request) ?? []);
   const subject = subjectOf(segments);
   for (const route of matcher.regexes) {
-    if (!route.read(segments, subject)) misfits.push(unmatchedRegex(route.endpoint));
-    else if (route.endpoint.accepts(method)) accepting.add(route.endpoint);
-    else misfits.push(wrongMethod(route.endpoint, method));
+    const misfit = regexMisfit(route.endpoint, request, route.read(segments, subject) !== undefined);
+    if (misfit) misfits.push(misfit);
+    else accepting.add(route.endpoint);
   }
 
   const verdicts: Verdict[] = [];

@@ -1,32 +1,44 @@
 import { titleOf } from '../graph/notation.js';
-import type { Vertex } from '../graph/vertex.js';
+import type { Holds, Vertex } from '../graph/vertex.js';
+import { conditionHolds } from '../match/plan.js';
 import { counted, editDistance, show } from '../text.js';
+
+/** The request to be explained. */
+export interface Request {
+  readonly method: string;
+  readonly segments: readonly string[];
+  readonly holds: Holds | undefined;
+}
+
+/** Put into words only for the few endpoints that are shown. */
+type Fault = () => string;
 
 /** How an endpoint fails to fit a request. */
 export interface Misfit {
   readonly endpoint: Vertex;
   /** Lower is nearer. */
   readonly distance: number;
-  /** Whether every literal agrees, so that only a constraint, the method or the length is at fault. */
+  /** Whether every literal agrees, so that only a constraint, a condition, the method or the length is at fault. */
   readonly close: boolean;
   readonly reason: () => string;
 }
 
 /** What each fault adds to the distance. */
-const COST = { method: 1, constraint: 2, typo: 3, segment: 4, literal: 10 };
+const COST = { refusal: 1, constraint: 2, typo: 3, segment: 4, literal: 10 };
 /** An endpoint further off than this is of no help to anyone. */
 const FARTHEST = 15;
 const LONGEST_TYPO = 64;
 
 /** How a chained or `path` endpoint differs from a request. It is `undefined` if they have too little in common. */
-export function misfitOf(endpoint: Vertex, method: string, segments: readonly string[]): Misfit | undefined {
+export function misfitOf(endpoint: Vertex, request: Request): Misfit | undefined {
+  const { segments } = request;
   const { width, action } = endpoint;
   const missing = Math.max(0, width - segments.length);
   const extra = action.anyArgs ? 0 : Math.max(0, segments.length - width);
   let distance = COST.segment * Math.min(3, missing + extra);
   if (missing > 3) return undefined;
 
-  const faults: (() => string)[] = [];
+  const faults: Fault[] = [];
   let [agreed, misspelt, wrong] = [0, 0, 0];
   for (const [at, slot] of endpoint.pattern().slice(0, segments.length).entries()) {
     const segment = segments[at]!;
@@ -56,30 +68,43 @@ export function misfitOf(endpoint: Vertex, method: string, segments: readonly st
         `the path has too ${extra ? 'many' : 'few'} segments (${segments.length}, where it takes ${wanted})`,
     );
   }
-  if (!endpoint.accepts(method)) {
-    distance += COST.method;
-    faults.push(() => methodFault(endpoint, method));
+  for (const fault of refusals(endpoint, request)) {
+    distance += COST.refusal;
+    faults.push(fault);
   }
   return {
     endpoint,
     // Of two that are equally far, the one that shares more literals is nearer.
     distance: distance + (missing + extra) / 1000 + 1 / (2 + agreed),
     close: misspelt + wrong === 0,
-    reason: () => `It does not fit: ${faults.map((fault) => fault()).join('; ')}.`,
+    reason: () => sentence(faults),
   };
 }
 
-/** A regex action whose pattern matches a request that it refuses for its method. */
-export function wrongMethod(endpoint: Vertex, method: string): Misfit {
-  const reason = (): string => `It does not fit: ${methodFault(endpoint, method)}.`;
-  return { endpoint, distance: COST.method + 0.5, close: true, reason };
+/** How a regex action differs from a request, if it does. */
+export function regexMisfit(endpoint: Vertex, request: Request, matches: boolean): Misfit | undefined {
+  const args = endpoint.width > 0 ? `, followed by ${counted(endpoint.width, 'fitting arg')}` : '';
+  const faults = matches ? refusals(endpoint, request) : [() => `the path does not match its regex${args}`];
+  if (faults.length === 0) return undefined;
+  // There is no telling how near a regex came, so one that does not match is listed last.
+  return {
+    endpoint,
+    distance: matches ? faults.length : 2 * FARTHEST,
+    close: matches,
+    reason: () => sentence(faults),
+  };
 }
 
-/** A regex action whose pattern does not match. There is no telling how near it came. */
-export function unmatchedRegex(endpoint: Vertex): Misfit {
-  const args = endpoint.width > 0 ? `, followed by ${counted(endpoint.width, 'fitting arg')}` : '';
-  const reason = (): string => `It does not fit: the path does not match its regex${args}.`;
-  return { endpoint, distance: FARTHEST + 2, close: false, reason };
+/** The faults that have nothing to do with the path. */
+function refusals(endpoint: Vertex, { method, holds }: Request): Fault[] {
+  const faults: Fault[] = endpoint.accepts(method) ? [] : [() => methodFault(endpoint, method)];
+  const failed = holds && endpoint.conditionals().findLast((action) => !conditionHolds(action, holds));
+  if (failed) faults.push(() => `the condition of ${failed.label} does not hold`);
+  return faults;
+}
+
+function sentence(faults: readonly Fault[]): string {
+  return `It does not fit: ${faults.map((fault) => fault()).join('; ')}.`;
 }
 
 function methodFault(endpoint: Vertex, method: string): string {

@@ -88,6 +88,9 @@ function attach(vertex: Vertex, shared: Map<string, Constraint<unknown>>): void 
     ? withHead(own.methods).filter((method) => parent?.accepts(method) ?? true)
     : parent?.methods;
 
+  const before = parent?.conditions;
+  vertex.conditions = vertex.action.conditional ? { action: vertex.action, before } : before;
+
   vertex.slots = parent?.slots;
   for (const slot of own.literals) vertex.slots = { slot, before: vertex.slots };
   for (const constraint of own.constraints) {

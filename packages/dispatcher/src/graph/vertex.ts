@@ -12,6 +12,15 @@ export interface Slots {
   readonly before: Slots | undefined;
 }
 
+/** A list of a chain's conditional actions, last first. */
+export interface Conditions {
+  readonly action: Action;
+  readonly before: Conditions | undefined;
+}
+
+/** Whether a conditional action's condition holds for the request in hand. */
+export type Holds = (action: Action) => boolean;
+
 /** An action's place in the graph. The totals cover its whole chain, and are set when it is attached. */
 export class Vertex {
   readonly own: Declaration;
@@ -25,6 +34,7 @@ export class Vertex {
   /** How many links are above it. */
   depth = 0;
   slots: Slots | undefined = undefined;
+  conditions: Conditions | undefined = undefined;
   /** How many slots there are, an endpoint's counted args included. */
   width = 0;
   /** The position at which an endpoint's args begin. */
@@ -51,6 +61,13 @@ export class Vertex {
     return chain.reverse();
   }
 
+  /** The conditional actions of its chain, last first. */
+  conditionals(): Action[] {
+    const actions: Action[] = [];
+    for (let list = this.conditions; list; list = list.before) actions.push(list.action);
+    return actions;
+  }
+
   /** The slots of its whole URL, in order. */
   pattern(): Slot[] {
     const pattern: Slot[] = [];
@@ -69,6 +86,7 @@ class PublicAction implements Action {
   readonly constraints: readonly Constraint<unknown>[];
   readonly anyArgs: boolean;
   readonly methods: readonly string[] | undefined;
+  readonly conditional: boolean;
   readonly chained: string | undefined;
   readonly pathPart: string | undefined;
   readonly path: string | undefined;
@@ -86,6 +104,7 @@ class PublicAction implements Action {
     this.constraints = own.constraints;
     this.anyArgs = own.spec.args === 'any';
     this.methods = own.methods;
+    this.conditional = Boolean(own.spec.conditional);
     this.chained = own.spec.chained;
     this.pathPart = own.pathPart;
     this.path = own.spec.path;

@@ -1,4 +1,5 @@
 import type { Graph } from '../graph/graph.js';
+import type { Holds } from '../graph/vertex.js';
 import { readPath, type Limits } from '../read-path.js';
 import type { Match } from '../types.js';
 import type { Letters } from './letters.js';
@@ -37,10 +38,10 @@ export class Matcher {
    * The fast way, about five times quicker than `#read`: one pass over the characters that cuts out only the
    * captures. It handles plain ASCII targets, and leaves all else, and every refusal, to `#read`.
    */
-  match(method: string, target: string): Match {
+  match(method: string, target: string, holds: Holds | undefined): Match {
     const end = target.length;
     if (end > this.limits.maxPathLength || end === 0 || target.charCodeAt(0) !== SLASH) {
-      return this.#read(method, target);
+      return this.#read(method, target, holds);
     }
     const { table } = this;
     const cuts = this.#cuts;
@@ -55,12 +56,12 @@ export class Matcher {
       const start = ++at;
       code = at < end ? target.charCodeAt(at) : QUESTION;
       if (code === QUESTION) break;
-      if (code === SLASH || ++length === cuts.length) return this.#read(method, target);
+      if (code === SLASH || ++length === cuts.length) return this.#read(method, target, holds);
       const firstCode = code;
 
       // Follow the state's words for as long as the segment spells one.
       let letters: Letters<State> | undefined = state.letters ?? state.visit();
-      if (letters === undefined) return this.#read(method, target);
+      if (letters === undefined) return this.#read(method, target, holds);
       let next: State | undefined;
       spelling: while (letters !== undefined) {
         const { run } = letters;
@@ -80,10 +81,10 @@ export class Matcher {
       // It is no word, so pass over the rest of it.
       if (next === undefined) {
         while (code !== SLASH && code !== QUESTION) {
-          if (code === PERCENT || code < SPACE || code > TILDE) return this.#read(method, target);
+          if (code === PERCENT || code < SPACE || code > TILDE) return this.#read(method, target, holds);
           code = ++at < end ? target.charCodeAt(at) : QUESTION;
         }
-        if (firstCode === DOT && at - start <= 2) return this.#read(method, target);
+        if (firstCode === DOT && at - start <= 2) return this.#read(method, target, holds);
         next = state.other ?? state.afterOther();
       }
       cuts[length] = at;
@@ -97,31 +98,41 @@ export class Matcher {
       if (this.regexes.length === 0) return settled.last?.cut(target, cuts, length) ?? settled.miss;
     }
     const segments = cutOut(target, cuts, 0, length);
-    return this.#answer(method, segments, plan.outcome(segments));
+    return this.#answer(method, segments, plan.outcome(segments, holds), holds);
   }
 
   /** The answer for a decoded path. */
-  resolve(method: string, segments: readonly string[]): Match {
-    return this.#answer(method, segments, this.table.walk(segments).plan(method).outcome(segments));
+  resolve(method: string, segments: readonly string[], holds?: Holds): Match {
+    return this.#answer(
+      method,
+      segments,
+      this.table.walk(segments).plan(method).outcome(segments, holds),
+      holds,
+    );
   }
 
-  #read(method: string, target: string): Match {
+  #read(method: string, target: string, holds: Holds | undefined): Match {
     const path = readPath(target, this.limits);
-    return path.kind === 'path' ? this.resolve(method, path.segments) : path;
+    return path.kind === 'path' ? this.resolve(method, path.segments, holds) : path;
   }
 
-  #answer(method: string, segments: readonly string[], { fitting, first, last, miss }: Outcome): Match {
+  #answer(
+    method: string,
+    segments: readonly string[],
+    { fitting, first, last, miss }: Outcome,
+    holds: Holds | undefined,
+  ): Match {
     if (first) return first.read(segments);
     if (this.regexes.length === 0) return last?.read(segments) ?? miss;
 
     const subject = subjectOf(segments);
     for (const route of this.regexes) {
-      const match = route.endpoint.accepts(method) && route.read(segments, subject);
+      const match = route.endpoint.accepts(method) && route.read(segments, subject, holds);
       if (match) return match;
     }
     if (last) return last.read(segments);
     const refusing = this.regexes.filter(
-      (route) => !route.endpoint.accepts(method) && route.read(segments, subject),
+      (route) => !route.endpoint.accepts(method) && route.read(segments, subject, holds),
     );
     return refusing.length === 0
       ? miss

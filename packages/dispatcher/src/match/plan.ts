@@ -1,6 +1,6 @@
-import { Str, type Constraint } from '../constraints.js';
-import type { Vertex } from '../graph/vertex.js';
-import type { Match } from '../types.js';
+import { failingClosed, Str, type Constraint } from '../constraints.js';
+import type { Holds, Vertex } from '../graph/vertex.js';
+import type { Action, Match } from '../types.js';
 import { choose } from './precedence.js';
 import { Route } from './route.js';
 
@@ -8,6 +8,11 @@ import { Route } from './route.js';
 export interface Test {
   readonly at: number;
   readonly constraint: Constraint<unknown>;
+}
+
+/** Whether an action's condition holds, if it has one. Without `holds`, every condition does. */
+export function conditionHolds(action: Action, holds: Holds | undefined): boolean {
+  return holds === undefined || !action.conditional || failingClosed(holds)(action);
 }
 
 /** All that can be said of a request without trying the regex actions. */
@@ -41,9 +46,11 @@ export function missAmong(fitting: readonly Vertex[]): Match {
  * many chains share it, and the rule is applied once for each combination of results.
  */
 export class Plan {
-  /** The outcome, where no constraint has a say. */
+  /** The outcome, where no constraint or condition has a say. */
   readonly settled: Outcome | undefined;
   readonly tests: readonly Test[];
+  /** The conditional actions. Their results follow those of the tests. */
+  readonly conditions: readonly Action[];
   readonly #endpoints: readonly Vertex[];
   /** For each endpoint, the indexes of the tests that it must pass. */
   readonly #needs: readonly (readonly number[])[];
@@ -56,7 +63,7 @@ export class Plan {
   constructor(endpoints: readonly Vertex[], method: string, length: number, table: { size: number }) {
     const tests: Test[] = [];
     const known: Map<Constraint<unknown>, number>[] = [];
-    this.#needs = endpoints.map((endpoint) => {
+    const needsOf = endpoints.map((endpoint) => {
       const needs: number[] = [];
       for (let list = endpoint.slots, at = endpoint.width - 1; list; list = list.before, at--) {
         const constraint = list.slot;
@@ -68,21 +75,34 @@ export class Plan {
       table.size += 4 + needs.length;
       return needs;
     });
+    const conditions = new Map<Action, number>();
+    endpoints.forEach((endpoint, i) => {
+      for (const action of endpoint.conditionals()) {
+        if (!conditions.has(action)) conditions.set(action, tests.length + conditions.size);
+        needsOf[i]!.push(conditions.get(action)!);
+        table.size += 2;
+      }
+    });
     table.size += OVERHEAD + 4 * tests.length;
+    this.conditions = [...conditions.keys()];
+    this.#needs = needsOf;
     this.tests = tests;
     this.#endpoints = endpoints;
     this.#method = method;
     this.#table = table;
     this.#length = length;
-    this.settled = tests.length === 0 ? this.#decide(endpoints) : undefined;
+    this.settled = tests.length + conditions.size === 0 ? this.#decide(endpoints) : undefined;
   }
 
   /** The outcome for a decoded path. */
-  outcome(segments: readonly string[]): Outcome {
+  outcome(segments: readonly string[], holds?: Holds): Outcome {
     if (this.settled) return this.settled;
-    const { tests } = this;
-    if (tests.length > BITS)
-      return this.given(tests.map(({ at, constraint }) => constraint.test(segments[at]!)));
+    const { tests, conditions } = this;
+    if (tests.length > BITS || conditions.length > 0) {
+      const passed = tests.map(({ at, constraint }) => constraint.test(segments[at]!));
+      for (const action of conditions) passed.push(conditionHolds(action, holds));
+      return this.given(passed);
+    }
     let bits = 0;
     for (let i = 0; i < tests.length; i++) {
       const { at, constraint } = tests[i]!;
@@ -91,7 +111,7 @@ export class Plan {
     return this.#outcomes?.get(bits) ?? this.given(tests.map((_, i) => (bits & (1 << i)) !== 0));
   }
 
-  /** The outcome if the tests had these results. */
+  /** The outcome if the tests and conditions had these results. */
   given(passed: readonly boolean[]): Outcome {
     if (this.settled) return this.settled;
     const key =

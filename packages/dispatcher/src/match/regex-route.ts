@@ -1,5 +1,6 @@
-import type { Vertex } from '../graph/vertex.js';
+import type { Holds, Vertex } from '../graph/vertex.js';
 import type { Action, Match } from '../types.js';
+import { conditionHolds } from './plan.js';
 
 /** Stands in for a slash inside a segment, so that `%2F` never acts as a separator. No path holds a NUL. */
 const INNER_SLASH = '\0';
@@ -27,7 +28,7 @@ export class RegexRoute {
   }
 
   /** The match, whatever the method. Args come off the end of the path, as few as will do. */
-  read(segments: readonly string[], subject: string): Match | undefined {
+  read(segments: readonly string[], subject: string, holds?: Holds): Match | undefined {
     const { anyArgs, constraints } = this.endpoint.action;
     const longest = segments.length - constraints.length;
     if (longest < 0 || !constraints.every((constraint, i) => constraint.test(segments[longest + i]!))) {
@@ -37,6 +38,7 @@ export class RegexRoute {
     for (let length = segments.length; length >= (anyArgs ? 0 : longest); length--) {
       const found = length <= longest && this.regex.exec((this.rooted ? '/' : '') + subject.slice(0, end));
       if (found) {
+        if (!conditionHolds(this.endpoint.action, holds)) return undefined;
         const captures = found
           .slice(1)
           .map((group: string | undefined) => group?.replaceAll(INNER_SLASH, '/'));
