@@ -1,0 +1,104 @@
+import { ChainringError } from '@chainring/dispatcher';
+import type { Empty } from '../types/app-types.js';
+import type { Chained } from '../types/attributes.js';
+import type { Controller, From } from '../types/parent.js';
+import { CallSite } from './call-site.js';
+import { Declaration, requireHandler } from './declaration.js';
+import { kebabCase } from './kebab-case.js';
+import { parentMethods } from './parent.js';
+
+/** The options of `controller`. */
+export interface ControllerOptions<To = Chained, Config = object> {
+  /** Default: the name in kebab case, and empty for `Root`. */
+  readonly namespace?: string;
+  /** The parent of the actions that are declared on the controller: a link or a private path. Default: `/`. */
+  readonly chained?: To;
+  /** Settings that the app's config may override. Handlers read them with `c.configOf(controller)`. */
+  readonly config?: Config;
+}
+
+export class ControllerDeclaration {
+  readonly namespace: string;
+  /** What stands before `/name` in the private paths of its actions. */
+  readonly prefix: string;
+  readonly chained: Chained;
+  readonly config: object;
+  readonly actions: Declaration[] = [];
+  readonly site = new CallSite();
+
+  constructor(
+    readonly name: string,
+    options: ControllerOptions,
+  ) {
+    const { namespace, chained = '/', config = {}, ...unknown } = options;
+    if (typeof name !== 'string' || name === '')
+      this.#refuse('A controller needs a name.', 'Pass one such as `User`.');
+    const [stray] = Object.keys(unknown);
+    if (stray !== undefined) {
+      this.#refuse(`${name} has the unknown option \`${stray}\`.`, 'Use `namespace`, `chained` or `config`.');
+    }
+    // A circular import gives `undefined`, which must not quietly put the controller outside its guard.
+    if ('chained' in options && options.chained === undefined) {
+      this.#refuse(
+        `\`chained\` of ${name} is undefined.`,
+        "Look for a circular import, or write '/' for no parent.",
+      );
+    }
+    this.namespace = (namespace ?? (name === 'Root' ? '' : kebabCase(name))).replace(/^\/+|\/+$/g, '');
+    this.prefix = this.namespace === '' ? '' : `/${this.namespace}`;
+    this.chained = chained;
+    this.config = config;
+  }
+
+  get place(): { controller: ControllerDeclaration } {
+    return { controller: this };
+  }
+
+  private(name: string, handler: unknown): Declaration {
+    return new Declaration({
+      kind: name === 'begin' || name === 'auto' || name === 'end' ? name : 'private',
+      name,
+      controller: this,
+      attributes: {},
+      handler: requireHandler(handler, `${this.prefix}/${name}`),
+    });
+  }
+
+  begin(handler: unknown): Declaration {
+    return this.private('begin', handler);
+  }
+
+  auto(handler: unknown): Declaration {
+    return this.private('auto', handler);
+  }
+
+  end(handler: unknown): Declaration {
+    return this.private('end', handler);
+  }
+
+  #refuse(message: string, remedy: string): never {
+    throw new ChainringError('CHAINRING_BAD_CONTROLLER', message, { source: String(this.site), remedy });
+  }
+}
+Object.assign(ControllerDeclaration.prototype, parentMethods);
+
+/**
+ * Makes a controller: a namespace of actions, to be listed in `createApp`.
+ *
+ * ```ts
+ * const users = controller('User', { chained: signedIn });
+ * ```
+ */
+export function controller<Name extends string, To extends Chained = never, Config extends object = Empty>(
+  name: Name,
+  options: ControllerOptions<To, Config> = {},
+): Controller<
+  From<To, 'stash', Empty>,
+  From<To, 'captures', Empty>,
+  From<To, 'owners', Empty>,
+  Name,
+  Config
+> {
+  // The types of a declaration exist only for the compiler, so the class cannot implement them.
+  return new ControllerDeclaration(name, options) as never;
+}

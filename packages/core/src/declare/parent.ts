@@ -1,0 +1,71 @@
+import { ChainringError } from '@chainring/dispatcher';
+import type { Attributes } from '../types/attributes.js';
+import { CallSite } from './call-site.js';
+import type { ControllerDeclaration } from './controller.js';
+import { Declaration, requireHandler, type Declared } from './declaration.js';
+import { readMethodMap } from './method-map.js';
+
+/** Where a parent's children go. */
+type Place = Pick<Declared, 'controller' | 'declaredOn'>;
+
+interface HasPlace {
+  readonly place: Place;
+}
+
+/** `(attributes, handler)` or `(handler)`. */
+type Rest = readonly unknown[];
+
+function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string): Declaration {
+  const [given, handler] = rest.length < 2 ? [{}, rest[0]] : [rest[0] ?? {}, rest[1]];
+  const attributes: Attributes = { ...(given as Attributes) };
+  if (verb !== undefined && attributes.methods !== undefined) {
+    throw new ChainringError(
+      'CHAINRING_BAD_ATTRIBUTE',
+      `The ${verb} endpoint "${name}" also has \`methods\`.`,
+      {
+        source: String(new CallSite()),
+        remedy: 'Declare it with `endpoint` to serve several methods.',
+      },
+    );
+  }
+  const isMap = verb === undefined && typeof handler === 'object' && handler !== null;
+  return new Declaration({
+    ...place,
+    kind: 'endpoint',
+    name,
+    attributes: verb === undefined ? attributes : { ...attributes, methods: [verb] },
+    handler: isMap ? readMethodMap(handler, name) : requireHandler(handler, `the endpoint "${name}"`),
+  });
+}
+
+const verb = (method?: string) =>
+  function (this: HasPlace, name: string, ...rest: Rest): Declaration {
+    return declareEndpoint(this.place, name, rest, method);
+  };
+
+/** What makes a controller or a link a parent. Its types are those of `Parent`. */
+export const parentMethods = {
+  link(this: HasPlace, name: string, ...rest: Rest): Declaration {
+    const [attributes, handler] = typeof rest[0] === 'function' ? [{}, rest[0]] : rest;
+    return new LinkDeclaration({
+      ...this.place,
+      kind: 'link',
+      name,
+      attributes: { ...(attributes as Attributes | undefined) },
+      handler: handler === undefined ? undefined : requireHandler(handler, `the link "${name}"`),
+    });
+  },
+  endpoint: verb(),
+  get: verb('GET'),
+  post: verb('POST'),
+  put: verb('PUT'),
+  patch: verb('PATCH'),
+  delete: verb('DELETE'),
+};
+
+class LinkDeclaration extends Declaration {
+  get place(): { controller: ControllerDeclaration; declaredOn: Declaration } {
+    return { controller: this.declared.controller, declaredOn: this };
+  }
+}
+Object.assign(LinkDeclaration.prototype, parentMethods);

@@ -1,0 +1,170 @@
+import type { AppAction } from '../graph/app-action.js';
+import { isAnswer } from '../response/answer.js';
+import { HttpError } from '../response/http-error.js';
+import { runAround } from './around.js';
+import type { ActionContext } from './context.js';
+import type { Cycle } from './cycle.js';
+import { HALTED, type Failure } from './halt.js';
+import type { Stage } from './stages.js';
+
+/**
+ * Runs a list of stages in turn, until one fails or the cycle halts, and then calls back. It is a loop
+ * with callbacks, not an async function, so that stages that return no promise make none, and one that
+ * does costs a single `then`.
+ */
+export class Run {
+  index = 0;
+  end: number;
+  /** The context of the running action. A jump sets it beforehand, to give the target its arguments. */
+  context: ActionContext | undefined = undefined;
+  /** False under `forward`, whose result goes to the caller and not into the response. */
+  answers = true;
+  result: unknown = undefined;
+  failure: Failure | undefined = undefined;
+  /** `res.writes` before the running stage, to tell what that stage left from what was there. */
+  #writes = 0;
+
+  constructor(
+    readonly cycle: Cycle,
+    readonly stages: readonly Stage[],
+    readonly done: (run: Run) => void,
+  ) {
+    this.end = stages.length;
+  }
+
+  advance(): void {
+    const { cycle } = this;
+    while (this.index < this.end && this.failure === undefined && cycle.halt === undefined) {
+      const stage = this.stages[this.index++]!;
+      const c = stage.opens ? this.#open(stage.action) : this.context!;
+      if (stage.role === 'around') return runAround(this, stage, c);
+
+      this.#writes = cycle.request.res.writes;
+      const { call } = stage;
+      let value: unknown;
+      try {
+        value = stage.role === 'revision' ? call(c, this.result) : call(c);
+        if (isThenable(value)) {
+          Promise.resolve(value).then(
+            (settled) => this.#resume(stage, c, settled),
+            (thrown: unknown) => {
+              this.caught(thrown);
+              this.#resume(stage, c, undefined);
+            },
+          );
+          return;
+        }
+      } catch (thrown) {
+        this.caught(thrown);
+      }
+      if (c.calls !== undefined) return this.#resume(stage, c, value);
+      this.#take(stage, c, value);
+    }
+    this.#finish();
+  }
+
+  /** Notes what user code threw, unless it is only the signal of a halt that is already marked. */
+  caught(thrown: unknown): void {
+    const { halt } = this.cycle;
+    if (halt !== undefined && (thrown === halt.signal || thrown === HALTED)) return;
+    if (halt?.refused) this.cycle.request.log.error({ err: thrown }, 'An action threw after it had refused');
+    else this.failure ??= { thrown };
+  }
+
+  setResult(value: unknown): void {
+    this.result = value;
+    if (this.answers && value !== undefined) this.cycle.request.res.body = value;
+  }
+
+  /** Gives `verdict` as a gate's reason to end the chain. With no answer set, that is a 403. */
+  stop(c: ActionContext, verdict: unknown, writesBefore: number): void {
+    const { res } = this.cycle.request;
+    const gaveAnswer = verdict !== undefined && verdict !== false;
+    if (gaveAnswer) res.body = verdict;
+    const { status } = res;
+    const answered = res.writes !== writesBefore && (res.body !== undefined || status >= 300);
+    const error = answered ? undefined : new HttpError(403, undefined, { code: 'CHAINRING_REFUSED' });
+    const refused = !answered || status >= 400 || (!gaveAnswer && status < 300);
+    const signal = error ?? (refused ? new HttpError(Math.max(status, 400)) : HALTED);
+    this.cycle.halt = { signal, by: c, refused, error, local: true };
+  }
+
+  #open(action: AppAction | undefined): ActionContext {
+    let c = this.context;
+    if (this.index > 1 || c === undefined) {
+      c?.span?.close();
+      c = this.context = this.cycle.contextFor(action);
+    }
+    if (action !== undefined) c.span = this.cycle.request.trace?.open(c, action);
+    return c;
+  }
+
+  #resume(stage: Stage, c: ActionContext, value: unknown): void {
+    if (c.calls === undefined) {
+      this.#take(stage, c, value);
+      return this.advance();
+    }
+    c.calls.whenIdle((unheard) => {
+      if (unheard !== undefined) this.caught(unheard.thrown);
+      this.#take(stage, c, value);
+      this.advance();
+    });
+  }
+
+  /** Acts on what a stage returned. After a halt that the handler swallowed, the value counts for nothing. */
+  #take(stage: Stage, c: ActionContext, value: unknown): void {
+    if (this.failure !== undefined || this.cycle.halt !== undefined) return;
+    try {
+      if (stage.role === 'result') this.setResult(value);
+      else if (stage.role === 'revision') this.setResult(isRevision(value) ? value : this.#unrevised());
+      else if (stage.role !== 'check') this.#judge(stage, c, value);
+    } catch (thrown) {
+      this.failure = { thrown };
+    }
+  }
+
+  /** The result after a stage that returned nothing, but may have set `c.res.body`. */
+  #unrevised(): unknown {
+    return this.answers ? this.cycle.request.res.body : this.result;
+  }
+
+  #judge(stage: Stage, c: ActionContext, value: unknown): void {
+    const { res } = this.cycle.request;
+    const isData = typeof value === 'object' && value !== null;
+    if ((isData || typeof value === 'string') && isAnswer(value)) return this.stop(c, value, this.#writes);
+    const leftStatus = res.writes !== this.#writes && res.status >= 300;
+    if (leftStatus || (stage.role === 'auto' ? value !== true : value === false)) {
+      if (stage.role === 'auto' && value === undefined && !leftStatus) {
+        c.log.warn('%s returned nothing, so the request is refused: an auto must return true', stage.action);
+      }
+      return this.stop(c, false, this.#writes);
+    }
+    if (stage.role !== 'link') return;
+    if (isData) this.cycle.addToStash(value);
+    if (stage.remaining === 0) this.cycle.linkPassed(stage.action!, c);
+  }
+
+  #finish(): void {
+    this.context?.span?.close();
+    const { halt } = this.cycle;
+    const work = halt?.work;
+    if (halt === undefined || work === undefined) return this.done(this);
+    halt.work = undefined;
+    if (this.failure !== undefined) return this.done(this);
+    work((failure) => {
+      this.failure = failure;
+      this.done(this);
+    });
+  }
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return (
+    typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
+  );
+}
+
+/** Numbers and booleans are what one-line handlers return by accident, so they replace no result. */
+export function isRevision(value: unknown): boolean {
+  return typeof value === 'string' || (typeof value === 'object' && value !== null);
+}

@@ -1,0 +1,2 @@
+export type { HttpRequest } from './request.js';
+export type { Infer, Schema } from '../validation/schema.js';

@@ -1,0 +1,110 @@
+import type { Answer } from '../response/answer.js';
+import type { Empty } from './app-types.js';
+import type { Context } from './context.js';
+import type { Parent } from './parent.js';
+
+export type Awaitable<Value> = Value | PromiseLike<Value>;
+
+/** What `begin` and `before` may return. `false` or an answer ends the chain. */
+export type Verdict = void | boolean | Answer;
+
+/** What a link may return: a verdict, or an object to add to the stash. */
+export type LinkResult = Verdict | null | object;
+
+/**
+ * Runs what an `around` wraps, once, after adding the given keys to the stash. It resolves on success,
+ * `detach`, `go` and a redirect, and rejects on an error or a refusal.
+ */
+// Written as a method, so that a link with a larger stash stays assignable to one with a smaller.
+export type Next<Stash, Added = void> = {
+  next(
+    ...additions: [Added] extends [void] ? [additions?: Partial<Stash>] : [additions: Added]
+  ): Promise<unknown>;
+}['next'];
+
+/** What every declared action has. */
+export interface Action<Needs = unknown, Args = readonly unknown[], Result = unknown> {
+  /** The action's own name, as declared. */
+  readonly name: string;
+  /** The namespace and the name, such as `/user/object/view`. */
+  readonly privatePath: string;
+  /** For the compiler only: it has no value at run time. */
+  readonly '~action': { readonly needs: Needs; readonly args: Args; readonly result: Result };
+}
+
+export interface Adjustable<Before, Within, Stash, Result> {
+  /** Runs before the action and its validation. It can refuse, as a link can. */
+  before(handler: (c: Before) => Awaitable<Verdict>): this;
+  /** Runs after the action succeeded. An object or string that it returns replaces the result. */
+  after(handler: (c: Within, result: Result) => void): this;
+  /** Runs in place of the action, which it starts by calling `next`. */
+  around(handler: (c: Within, next: Next<Stash>) => void): this;
+}
+
+/** An action that no URL reaches: a private action, `begin`, `auto` or `end`. */
+export interface PrivateAction<Needs = unknown, Args = readonly unknown[], Result = unknown, Stash = Needs>
+  extends
+    Action<Needs, Args, Result>,
+    Adjustable<Context<Stash, Empty, Args>, Context<Stash, Empty, Args>, Stash, Result> {}
+
+/** The last action of a chain. Its type does not depend on what its handler returns. */
+export interface Endpoint<
+  Stash = unknown,
+  Captures = unknown,
+  Args = readonly unknown[],
+  Body = unknown,
+  Query = unknown,
+  Result = unknown,
+  Owners = unknown,
+>
+  extends
+    Action<Stash, Args, Result>,
+    Adjustable<
+      Context<Stash, Captures, Args, unknown, unknown, Owners>,
+      Context<Stash, Captures, Args, Body, Query, Owners>,
+      Stash,
+      Result
+    > {
+  /** For the compiler only: it has no value at run time. */
+  readonly '~endpoint': {
+    readonly captures: Captures;
+    readonly owners: Owners;
+    readonly args: Args;
+    readonly body: Body;
+    readonly query: Query;
+  };
+}
+
+/** What the compiler knows of a link that another action is chained to. */
+export interface AnyLink<Stash = unknown, Captures = unknown, Owners = unknown> {
+  readonly privatePath: string;
+  /** For the compiler only: it has no value at run time. */
+  readonly '~link': { readonly stash: Stash; readonly captures: Captures; readonly owners: Owners };
+}
+
+/** An action that takes its part of the path and hands `Stash` on to its children. */
+export interface Link<
+  Stash = Empty,
+  Captures = Empty,
+  Owners = Empty,
+  Home extends string = string,
+  Needs = unknown,
+  Args = readonly unknown[],
+>
+  extends Parent<Stash, Captures, Owners, Home>, Action<Needs, Args>, AnyLink<Stash, Captures, Owners> {
+  /** Runs before the link and its validation. It can refuse, as a link can. */
+  before(handler: (c: Context<Needs, Captures, Args, unknown, unknown, Owners>) => Awaitable<Verdict>): this;
+  /** Runs between the link and its child. It can refuse, or return new values for stash keys. */
+  after(
+    handler: {
+      after(c: Context<Stash, Captures, Args, unknown, unknown, Owners>): Awaitable<Verdict | Partial<Stash>>;
+    }['after'],
+  ): this;
+  /**
+   * Wraps the link and the rest of its chain. To hand new stash keys to `next`, name their type:
+   * `link.around<{ trx: Trx }>((c, next) => db.transaction().execute((trx) => next({ trx })))`.
+   */
+  around<Added extends object | void = void>(
+    handler: (c: Context<Needs, Captures, Args, unknown, unknown, Owners>, next: Next<Needs, Added>) => void,
+  ): [Added] extends [void] ? this : Link<Stash & Added, Captures, Owners, Home, Needs, Args>;
+}

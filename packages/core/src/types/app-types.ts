@@ -1,0 +1,32 @@
+import type { View } from '../views/view.js';
+
+/**
+ * What is app-wide. An app augments this interface once, with any of `user`, `session`, `models`,
+ * `views` and `stash` (the keys that hooks and sugar may find there).
+ *
+ * ```ts
+ * declare module 'chainring' {
+ *   interface AppTypes { user: { id: number }; models: { db: Database } }
+ * }
+ * ```
+ */
+export interface AppTypes {}
+
+/** What plugins add to every context. A plugin augments this interface to type its `context` entries. */
+export interface PluginContext {}
+
+/** Notes on an action that dispatch ignores and tools read, such as its OpenAPI summary. */
+export interface ActionMeta {
+  readonly [key: string]: unknown;
+}
+
+/** The type that the app gave `Key` in {@link AppTypes}, or `Otherwise` if it gave none. */
+export type AppType<Key extends string, Otherwise = unknown> =
+  AppTypes extends Record<Key, infer Declared> ? Declared : Otherwise;
+
+export type Models = AppType<'models', Readonly<Record<string, unknown>>>;
+export type Views = AppType<'views', Readonly<Record<string, View>>>;
+
+/** An object with no known key. It vanishes from intersections, which keeps compiler messages short. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export type Empty = {};
