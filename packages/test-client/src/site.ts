@@ -1,0 +1,55 @@
+import { ChainringError } from '@chainring/core';
+import { httpUrl } from './options.js';
+
+/** Where a request goes. */
+export interface Place {
+  readonly url: URL;
+  /** The path and query for the wire. A `URL` would tidy away the odd spellings that tests need to send. */
+  readonly target: string;
+}
+
+export function placeOf(url: URL): Place {
+  return { url, target: url.pathname + url.search };
+}
+
+export function withQuery(place: Place, query: string): Place {
+  if (query === '') return place;
+  const target = place.target + (place.target.includes('?') ? '&' : '?') + query;
+  return { url: new URL(place.url.origin + target), target };
+}
+
+/** The origins that a client may reach, and the path that its own paths are below. */
+export class Site {
+  readonly #origins: ReadonlySet<string>;
+  readonly #prefix: string;
+
+  constructor(
+    readonly home: URL,
+    otherOrigins: readonly string[],
+  ) {
+    this.#origins = new Set([home, ...otherOrigins.map(httpUrl)].map(({ origin }) => origin));
+    this.#prefix = home.pathname.replace(/\/+$/, '');
+  }
+
+  reaches(url: URL): boolean {
+    return this.#origins.has(url.origin) && url.protocol.startsWith('http');
+  }
+
+  locate(to: string | URL): Place {
+    if (typeof to === 'string' && to.startsWith('/')) {
+      const path = to.replace(/#.*/s, '').replace(/[^\x21-\x7e]+/g, (text) => encodeURIComponent(text));
+      const below = `${path.replace(/\?.*/, '')}/`.startsWith(`${this.#prefix}/`);
+      const target = below ? path : this.#prefix + path;
+      return { url: new URL(this.home.origin + target), target };
+    }
+    const url = httpUrl(to);
+    if (this.reaches(url)) return placeOf(url);
+    throw new ChainringError(
+      'CHAINRING_CLIENT_OTHER_ORIGIN',
+      `${url.origin} is not this client's origin, ${this.home.origin}.`,
+      {
+        remedy: 'List it in `otherOrigins` if the test is meant to go there.',
+      },
+    );
+  }
+}
