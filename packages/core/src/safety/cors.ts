@@ -1,0 +1,47 @@
+import { badOption } from '../app/check-options.js';
+import type { Plugin } from '../app/plugin.js';
+import type { AppAction } from '../graph/app-action.js';
+import { CorsPolicy, type CorsOptions } from './cors-policy.js';
+
+class CorsPlugin implements Plugin {
+  readonly name = 'cors';
+  constructor(readonly policy: CorsPolicy) {}
+}
+
+/** Lets other origins call the app from a browser. An action's `cors` attribute replaces it for that chain. */
+export function cors(options: CorsOptions = {}): Plugin {
+  return new CorsPlugin(new CorsPolicy(options, '`cors`'));
+}
+
+/** The CORS policies of one app. */
+export class CorsPolicies {
+  readonly #ofApp: CorsPolicy | undefined;
+  readonly #ofAction = new Map<AppAction, CorsPolicy | undefined>();
+
+  /** Nothing for an app without CORS, whose requests then skip all of it. */
+  static of(plugins: readonly Plugin[], actions: readonly AppAction[]): CorsPolicies | undefined {
+    const own = plugins.filter((plugin) => plugin instanceof CorsPlugin);
+    if (own.length > 1) {
+      throw badOption('`plugins` has `cors` twice.', 'Keep one, and give links their own `cors` attribute.');
+    }
+    const declaring = actions.filter(({ attributes }) => attributes.cors !== undefined);
+    return own.length + declaring.length === 0 ? undefined : new CorsPolicies(own[0]?.policy, declaring);
+  }
+
+  private constructor(ofApp: CorsPolicy | undefined, declaring: readonly AppAction[]) {
+    this.#ofApp = ofApp;
+    for (const action of declaring) {
+      const options = action.attributes.cors!;
+      const owner = `the \`cors\` of ${action.privatePath} (${action.source})`;
+      this.#ofAction.set(action, options === false ? undefined : new CorsPolicy(options, owner));
+    }
+  }
+
+  /** The policy nearest to the endpoint in its chain, or else the app's. */
+  for(endpoint: AppAction | undefined): CorsPolicy | undefined {
+    for (let action = endpoint; action !== undefined; action = action.parent) {
+      if (action.attributes.cors !== undefined) return this.#ofAction.get(action);
+    }
+    return this.#ofApp;
+  }
+}

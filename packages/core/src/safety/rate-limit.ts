@@ -1,0 +1,86 @@
+import { createHash } from 'node:crypto';
+import { checkOptions, FUNCTION, TEXT, wholeNumber, type Rules } from '../app/check-options.js';
+import { within } from '../app/within.js';
+import type { ActionContext } from '../dispatch/context.js';
+import { isThenable } from '../dispatch/run.js';
+import { HttpError } from '../response/http-error.js';
+import type { Awaitable } from '../types/actions.js';
+import type { RequestContext } from '../types/context.js';
+import { clientKey } from './client-key.js';
+import { MemoryRateLimitStore, type RateLimitStore } from './rate-limit-store.js';
+
+/** The options of `rateLimit`. */
+export interface RateLimitOptions<C = RequestContext> {
+  /** How many requests one key may make in a window. */
+  readonly limit: number;
+  readonly windowMs: number;
+  /** Who is counted. Default, also where it gives nothing: the client's address, or its /64 for IPv6. */
+  readonly key?: (c: C) => Awaitable<string | number | undefined>;
+  /** Default: this process's memory. */
+  readonly store?: RateLimitStore;
+  /** The name of the budget, so that several actions can share one. Default: the action's private path. */
+  readonly name?: string;
+}
+
+const RULES: Rules<RateLimitOptions<never>> = {
+  limit: wholeNumber(1, Number.MAX_SAFE_INTEGER),
+  windowMs: wholeNumber(1, Number.MAX_SAFE_INTEGER),
+  key: FUNCTION,
+  store: ['an object with `hit`', (store) => typeof (store as RateLimitStore | null)?.hit === 'function'],
+  name: TEXT,
+};
+
+const STORE_TIMEOUT_MS = 2000;
+const LONGEST_KEY = 128;
+
+/** A handler for a link or a `before`. It refuses with 429 past the limit, and with 503 if its store fails. */
+export function rateLimit<C extends RequestContext = RequestContext>(
+  options: RateLimitOptions<C>,
+): (c: C) => Awaitable<void> {
+  checkOptions<RateLimitOptions<never>>('`rateLimit`', options, RULES, ['limit', 'windowMs']);
+  const { limit, windowMs, key, store = new MemoryRateLimitStore(), name } = options;
+
+  const judge = (c: C, hit: Awaited<ReturnType<RateLimitStore['hit']>>): void => {
+    if (!Number.isFinite(hit?.count) || !Number.isFinite(hit.resetMs)) {
+      return storeFailed(c, new TypeError('`hit` must give the numbers `count` and `resetMs`.'));
+    }
+    const seconds = String(Math.max(1, Math.ceil(hit.resetMs / 1000)));
+    c.res.header('ratelimit-limit', String(limit));
+    c.res.header('ratelimit-remaining', String(Math.max(0, limit - hit.count)));
+    c.res.header('ratelimit-reset', seconds);
+    if (hit.count <= limit) return;
+    const details = { code: 'CHAINRING_RATE_LIMITED', headers: { 'retry-after': seconds } };
+    c.fail(429, new HttpError(429, `Too many requests. Try again in ${seconds} s.`, details));
+  };
+
+  const count = (c: C, given: string | number | undefined): Awaitable<void> => {
+    const budget = name ?? (c as unknown as ActionContext).running?.key ?? '';
+    // The marks keep a key that a client chose from being another client's address.
+    const who = given === undefined ? `@${clientKey(c.req.address)}` : `=${bounded(String(given))}`;
+    let hit: ReturnType<RateLimitStore['hit']>;
+    try {
+      hit = store.hit(`${budget} ${limit}/${windowMs} ${who}`, windowMs);
+    } catch (cause) {
+      return storeFailed(c, cause);
+    }
+    if (!isThenable(hit)) return judge(c, hit);
+    return within(STORE_TIMEOUT_MS, hit).then(
+      (settled) => judge(c, settled),
+      (cause: unknown) => storeFailed(c, cause),
+    );
+  };
+
+  return (c) => {
+    const given = key?.(c);
+    return isThenable(given) ? given.then((settled) => count(c, settled)) : count(c, given);
+  };
+}
+
+function bounded(key: string): string {
+  return key.length <= LONGEST_KEY ? key : createHash('sha256').update(key).digest('base64url');
+}
+
+function storeFailed(c: RequestContext, cause: unknown): never {
+  const details = { code: 'CHAINRING_RATE_LIMIT_STORE_DOWN', headers: { 'retry-after': '1' }, cause };
+  return c.fail(503, new HttpError(503, 'Requests cannot be counted just now. Try again shortly.', details));
+}
