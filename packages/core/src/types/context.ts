@@ -34,21 +34,29 @@ type Target<Captures, Args, Owners> = Pick<
   '~endpoint'
 >;
 
-/** A call that names an endpoint. Captures of links that the current chain shares may be left out. */
+/**
+ * A call that names an endpoint. Captures of links that the current chain shares may be left out. The first
+ * two forms are decided from `this` alone, so they also work in a piece whose captures are a type parameter.
+ */
 interface ToEndpoint<Rest extends 'uri' | 'jump', Result> {
-  (to: string, captures?: LooseCaptures, rest?: Last<Rest, readonly SegmentValue[]>): Result;
-  <Captures, Args, Owners>(
-    this: NoInfer<ChainHolds<Captures, Owners>>,
-    to: Target<Captures, Args, Owners>,
-    captures?: NoInfer<Partial<Captures> | readonly never[]>,
-    rest?: NoInfer<Last<Rest, Args>>,
+  <Captures, Owners>(
+    this: ChainHolds<NoInfer<Captures>, NoInfer<Owners>>,
+    to: Target<Captures, unknown, Owners> | string,
   ): Result;
-  <Held, HeldOwners, Captures, Args, Owners>(
+  <Captures, Owners, Args = readonly SegmentValue[]>(
+    this: ChainHolds<NoInfer<Captures>, NoInfer<Owners>>,
+    to: Target<Captures, Args, Owners> | string,
+    captures: Record<string, never> | readonly never[] | undefined,
+    rest: NoInfer<Last<Rest, Args>> | undefined,
+  ): Result;
+  <Held, HeldOwners, Captures, Owners, Args = readonly SegmentValue[]>(
     this: ChainHolds<Held, HeldOwners>,
-    to: Target<Captures, Args, Owners>,
+    to: Target<Captures, Args, Owners> | string,
     captures: NoInfer<
-      | CapturesToGive<Captures, Owners, Held, HeldOwners>
-      | (Rest extends 'jump' ? readonly SegmentValue[] : CaptureList<Captures>)
+      unknown extends Captures
+        ? LooseCaptures | undefined
+        : | CapturesToGive<Captures, Owners, Held, HeldOwners>
+          | (Rest extends 'jump' ? readonly SegmentValue[] : CaptureList<Captures>)
     >,
     rest?: NoInfer<Last<Rest, Args>>,
   ): Result;
@@ -145,12 +153,9 @@ export interface Context<
 }
 
 /** `uriFor` outside a request, where no capture can be filled in. */
-export interface AppUriFor {
-  (to: string, captures?: LooseCaptures, rest?: UriOptions): string;
-  <Captures, Args>(
-    to: Target<Captures, Args, unknown>,
-    ...rest: Empty extends Captures
-      ? [captures?: Empty, rest?: NoInfer<UriOptions<Args>>]
-      : [captures: NoInfer<Captures | CaptureList<Captures>>, rest?: NoInfer<UriOptions<Args>>]
-  ): string;
-}
+export type AppUriFor = <Captures, Args = readonly SegmentValue[]>(
+  to: Target<Captures, Args, unknown> | string,
+  ...rest: Empty extends Captures
+    ? [captures?: LooseCaptures, rest?: NoInfer<UriOptions<Args>>]
+    : [captures: NoInfer<Captures | CaptureList<Captures>>, rest?: NoInfer<UriOptions<Args>>]
+) => string;

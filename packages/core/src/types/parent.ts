@@ -126,6 +126,8 @@ interface DeclareEndpoint<Stash, Captures, Owners, Maps = false> {
  */
 export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home extends string = string> {
   /** For the compiler only: it has no value at run time. */
+  readonly '~stash': Stash;
+  /** For the compiler only: it has no value at run time. */
   readonly '~takes': { [Key in keyof Stash]: { set(value: Stash[Key]): void }['set'] };
 
   /** Declares a link. What its handler returns is added to the stash of everything below it. */

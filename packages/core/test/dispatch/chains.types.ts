@@ -194,6 +194,8 @@ function plain(parent: Parent<{ me: User }>) {
 }
 plain(users);
 plain(post);
+// @ts-expect-error the user may be absent
+plain(root.link('perhaps', (c) => ({ me: c.user })));
 
 function audited<Stash extends { me: User }, Captures>(parent: Parent<Stash, Captures>) {
   return parent.link('audit', { pathPart: '' }, (c) => ({ auditor: c.stash.me.name }));

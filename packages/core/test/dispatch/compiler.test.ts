@@ -1,0 +1,40 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { typeErrors } from '../../../../test/support/compile.js';
+
+const SETUP = `
+import { controller, Int, type Context, type Parent } from '@chainring/core';
+const root = controller('Root');
+const user = root.link('user', { captureArgs: { id: Int } }, () => ({ user: { name: 'Ada' } }));
+const view = user.get('view', (c) => c.stash.user);
+const greet = root.private('greet', (c: Context<{ user: { name: string } }>) => c.stash.user.name);
+declare function piece(parent: Parent<{ post: string }>): void;
+`;
+
+describe('the compiler says what is wrong', () => {
+  test.each([
+    [
+      `user.get('x', (c) => c.stash.post)`,
+      `Property 'post' does not exist on type '{ user: { name: string; }; }'`,
+    ],
+    [
+      `root.link('a', () => ({ a: 1 })).get('x', (c) => c.stash.user)`,
+      `Property 'user' does not exist on type '{ a: number; }'`,
+    ],
+    [`root.get('x', (c) => c.uriFor(view))`, `Property 'id' is missing`],
+    [`root.get('x', (c) => c.uriFor(view, {}))`, `Property 'id' is missing`],
+    [`root.get('x', (c) => c.uriFor(view, { id: '7' }))`, `Type 'string' is not assignable to type 'number'`],
+    [`root.get('x', (c) => c.forward(greet))`, `Property 'user' is missing`],
+    [`root.get('x', (c) => c.detach(view))`, `Property 'user' is missing`],
+    [
+      `user.link('x', { pathPart: '' }, () => ({ user: 1 }))`,
+      `Type 'number' is not assignable to type '{ name: string; }'`,
+    ],
+    [`piece(user)`, `Property 'post' is missing`],
+  ])('%s', (line, message) => {
+    const file = join(import.meta.dirname, 'mistake.ts');
+    const errors = typeErrors([file], { [file]: SETUP + line });
+    expect(errors).toEqual([expect.stringContaining(message)]);
+    expect(errors[0]).not.toMatch(/No overload|type 'never'/);
+  });
+});

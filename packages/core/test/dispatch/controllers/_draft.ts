@@ -1,0 +1,1 @@
+throw new Error('A module whose name starts with an underscore is not loaded.');

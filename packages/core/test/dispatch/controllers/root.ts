@@ -1,0 +1,3 @@
+import { controller } from '@chainring/core';
+
+export const shop = controller('Root').link('shop');

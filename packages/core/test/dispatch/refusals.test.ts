@@ -1,0 +1,135 @@
+import { controller, HttpError } from '@chainring/core';
+import { describe, expect, test } from 'vitest';
+import { start, tick } from './support.js';
+
+/** An app whose endpoint `/guard/secret` stands behind `handler`, in the given place. */
+function guarded(place, handler) {
+  const root = controller('Root');
+  const link = root.link('guard', place === 'link' ? handler : undefined);
+  const entered = [];
+  const secret = link.get('secret', () => (entered.push('secret'), 'secret'));
+  if (place === 'begin' || place === 'auto') root[place](handler);
+  if (place === 'before') secret.before(handler);
+  if (place === 'after') link.after(handler);
+  root.private('other', () => 'other');
+  root.private('deny', async (c) => (await tick(), c.fail(403)));
+  root.private('crash', async () => (await tick(), Promise.reject(new Error('crash'))));
+  root.end(() => void entered.push('end'));
+  const started = start([root]);
+  return async () => ({ ...(await started.ask('/guard/secret')), entered });
+}
+
+describe.each(['link', 'begin', 'auto', 'before', 'after'])('a %s ends the chain', (place) => {
+  test.each([
+    ['returns false', () => false, 403],
+    ['resolves to false', async () => false, 403],
+    ['returns a response', () => new Response('tea', { status: 418 }), 418],
+    ['returns a successful response', () => new Response('cached'), 200],
+    ['returns text', () => 'closed', 200],
+    ['leaves a status of 401', (c) => ((c.res.status = 401), true), 401],
+    ['leaves a status of 304', (c) => ((c.res.status = 304), true), 304],
+    ['sets a status and returns false', (c) => ((c.res.status = 429), false), 429],
+    ['sets a status of 200 and returns false', (c) => ((c.res.status = 200), false), 403],
+    ['throws', () => JSON.parse('{'), 500],
+    ['rejects after an await', () => tick().then(() => Promise.reject(new Error('late'))), 500],
+    ['throws nothing in particular', () => Promise.reject(undefined), 500],
+    ['throws an HttpError', () => Promise.reject(new HttpError(410)), 410],
+    ['does not await a forward that refuses', (c) => (c.forward('deny'), true), 403],
+    ['does not await a forward that throws', (c) => (c.forward('crash'), true), 500],
+    ['chains on a forward without awaiting it', (c) => (c.forward('crash').then(() => {}), true), 500],
+  ])('if it %s', async (_, handler, status) => {
+    expect(await guarded(place, handler)()).toMatchObject({ status, entered: ['end'] });
+  });
+
+  test.each([
+    ['fail', (c) => c.fail(401), 401],
+    ['notFound', (c) => c.notFound(), 404],
+    ['redirect', (c) => c.redirect('/login'), 302],
+    ['detach', (c) => c.detach(), 204],
+    ['detach to an action', (c) => c.detach('other'), 200],
+    ['detach to no such action', (c) => c.detach('missing'), 500],
+    ['go to no such action', (c) => c.go('missing'), 500],
+    ['a forward that refuses', (c) => c.forward('deny'), 403],
+  ])('even if it swallows %s', async (_, call, status) => {
+    let returned = false;
+    const answer = await guarded(place, async (c) => {
+      try {
+        await call(c);
+        returned = true;
+      } catch {
+        // The point of the test.
+      }
+      return true;
+    })();
+    expect(answer).toMatchObject({ status, entered: ['end'] });
+    expect(returned).toBe(false);
+  });
+});
+
+test('an auto must return true', async () => {
+  for (const value of [undefined, 1, {}]) {
+    expect(await guarded('auto', () => value)()).toMatchObject({ status: 403, entered: ['end'] });
+  }
+  expect((await guarded('auto', () => true)()).text).toBe('secret');
+});
+
+test('a swallowed go runs its target and nothing more', async () => {
+  const root = controller('Root');
+  const login = root.get('login', () => 'login');
+  const guard = root.link('guard', (c) => {
+    expect(() => c.go(login)).toThrow();
+    return { went: 'on' };
+  });
+  guard.get('secret', () => 'secret');
+  expect(await start([root]).ask('/guard/secret')).toMatchObject({
+    text: 'login',
+    ran: ['/guard', '/login'],
+  });
+});
+
+test('what follows a swallowed refusal changes nothing', async () => {
+  const root = controller('Root');
+  const leak = root.private('leak', () => 'secret');
+  root.get('index', async (c) => {
+    expect(() => c.fail(403)).toThrow();
+    c.res.status = 200;
+    c.res.body = 'secret';
+    await expect(c.forward(leak)).rejects.toThrow();
+    expect(() => c.detach(leak)).toThrow();
+    return 'secret';
+  });
+  const { status, text, ran } = await start([root]).ask('/');
+  expect([status, ran]).toEqual([403, ['/index']]);
+  expect(text).not.toContain('secret');
+});
+
+test('a guard that was not awaited beats a detach that came first', async () => {
+  const answer = await guarded('link', (c) => (c.forward('deny'), c.detach('other')))();
+  expect(answer.status).toBe(403);
+  expect(answer.ran).not.toContain('/other');
+});
+
+test('the cycle waits for a forward or visit that was not awaited', async () => {
+  const root = controller('Root');
+  const order = [];
+  root.private('slow', async () => (await tick(), order.push('forwarded')));
+  root.get('visited', async () => (await tick(), void order.push('visited')));
+  root
+    .link('a', (c) => void c.forward('slow'))
+    .link('b', (c) => void c.visit('visited'))
+    .get('index', () => void order.push('endpoint'));
+  await start([root]).ask('/a/b');
+  expect(order).toEqual(['forwarded', 'visited', 'endpoint']);
+});
+
+test('a body that an earlier link left is not the answer of a later refusal', async () => {
+  const root = controller('Root');
+  root
+    .link('a', (c) => void (c.res.body = 'secret'))
+    .link('b', () => false)
+    .get('index', () => {});
+  expect(await start([root]).ask('/a/b')).toMatchObject({
+    status: 403,
+    text: expect.not.stringContaining('secret'),
+  });
+});
