@@ -1,0 +1,12 @@
+export { bearerTokens, type BearerTokenOptions } from './login/bearer-tokens.js';
+export { requireRole, requireUser, type RequireRoleOptions, type RequireUserOptions } from './login/links.js';
+export type { PasswordCost } from './passwords/format.js';
+export { hashPassword, needsRehash, verifyPassword } from './passwords/passwords.js';
+export type { SessionOptions } from './session/options.js';
+export { sessions } from './session/plugin.js';
+export type { Flash, FlashMessage, Session } from './session/types.js';
+export { memoryStore } from './stores/memory.js';
+export { redisStore } from './stores/redis.js';
+export { redisRateLimitStore } from './stores/redis-rate-limit.js';
+export { sqlStore } from './stores/sql.js';
+export type { SessionStore } from './stores/store.js';

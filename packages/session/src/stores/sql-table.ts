@@ -1,0 +1,81 @@
+import { ChainringError } from '@chainring/core';
+import { sql, type Kysely } from 'kysely';
+import { dialectOf, type Dialect } from './sql-dialects.js';
+import type { SessionStore } from './store.js';
+
+const SWEEP_EVERY_MS = 60_000;
+const SWEEP_BATCH = 500;
+
+/** The store over a table that is known to be up to date. */
+export type SessionTable = Omit<SessionStore, 'close'>;
+
+/** Each operation is one statement, so none holds a connection across an `await`. */
+export async function openTable(db: Kysely<unknown>, name: string): Promise<SessionTable> {
+  const dialect = dialectOf(db);
+  await migrate(db, dialect, name);
+  const table = sql.table(name);
+  let nextSweep = 0;
+
+  // Only `create` makes the table grow, so sweeping there bounds it and needs no timer.
+  async function sweep(now: number): Promise<void> {
+    nextSweep = now + SWEEP_EVERY_MS;
+    const { numAffectedRows } = await sql`delete from ${table} where id in (
+      select id from ${table} where expires_at <= ${now} limit ${sql.lit(SWEEP_BATCH)} ${dialect.skipLocked}
+    )`.execute(db);
+    if (Number(numAffectedRows) === SWEEP_BATCH) nextSweep = 0;
+  }
+
+  return {
+    async read(key) {
+      const { rows } = await sql<{ fields: string }>`select cast(fields as text) as fields from ${table}
+        where id = ${key} and expires_at > ${Date.now()}`.execute(db);
+      return rows[0] && new Map(Object.entries(JSON.parse(rows[0].fields) as Record<string, string>));
+    },
+    async create(key, fields, ttlMs) {
+      const now = Date.now();
+      if (now >= nextSweep) await sweep(now);
+      await sql`insert into ${table} (id, fields, expires_at)
+        values (${key}, ${toJson(fields)}, ${now + ttlMs})`.execute(db);
+    },
+    async update(key, changes, ttlMs) {
+      const now = Date.now();
+      const { numAffectedRows } = await sql`update ${table}
+        set fields = ${dialect.patched(toJson(changes))}, expires_at = ${now + ttlMs}
+        where id = ${key} and expires_at > ${now}`.execute(db);
+      return Number(numAffectedRows) === 1;
+    },
+    async destroy(key) {
+      await sql`delete from ${table} where id = ${key}`.execute(db);
+    },
+  };
+}
+
+function toJson(fields: ReadonlyMap<string, string | undefined>): string {
+  return JSON.stringify(Object.fromEntries([...fields].map(([field, value]) => [field, value ?? null])));
+}
+
+async function migrate(db: Kysely<unknown>, dialect: Dialect, name: string): Promise<void> {
+  const steps = dialect.migrations(name);
+  const versions = sql.table(`${name}_version`);
+  const versionIn = async (from: Kysely<unknown>): Promise<number> => {
+    const { rows } = await sql<{ version: unknown }>`select version from ${versions}`.execute(from);
+    return Number(rows[0]?.version ?? 0);
+  };
+  // The usual start takes no lock, and needs no right to create tables. A real fault shows again below.
+  if ((await versionIn(db).catch(() => 0)) === steps.length) return;
+
+  await dialect.exclusively(db, name, async (trx) => {
+    await sql`create table if not exists ${versions} (version integer not null)`.execute(trx);
+    const version = await versionIn(trx);
+    if (version > steps.length) {
+      throw new ChainringError(
+        'CHAINRING_SESSION_FORMAT',
+        `The table ${name} is of version ${version}, and this release knows up to ${steps.length}.`,
+        { remedy: 'Run the newer release, or name another `table`.' },
+      );
+    }
+    for (const statement of steps.slice(version).flat()) await statement.execute(trx);
+    await sql`delete from ${versions}`.execute(trx);
+    await sql`insert into ${versions} (version) values (${steps.length})`.execute(trx);
+  });
+}
