@@ -1,6 +1,7 @@
 export { ChainringError, constraint, Int, oneOf, Str, Uuid } from '@chainring/dispatcher';
 export type { Constraint, ConstraintLike } from '@chainring/dispatcher';
-export { controller } from './declare/controller.js';
+export { callSite } from './declare/call-site.js';
+export { controller, type ControllerOptions } from './declare/controller.js';
 export { findControllers } from './declare/find-controllers.js';
 export { kebabCase } from './declare/kebab-case.js';
 export type { TracedAction } from './dispatch/trace.js';

@@ -30,6 +30,11 @@ export class CallSite {
   }
 }
 
+/** The `file:line` of the nearest caller outside Chainring, for a set-up error's `source`. */
+export function callSite(): string {
+  return String(new CallSite());
+}
+
 function firstOutsideFrame(stack: string): string {
   for (const frame of stack.split('\n')) {
     const [, place, line] = /^\s*at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];

@@ -1,9 +1,10 @@
 import { ChainringError } from '@chainring/dispatcher';
-import type { Empty } from '../types/app-types.js';
+import type { ActionMeta, Empty } from '../types/app-types.js';
 import type { Chained } from '../types/attributes.js';
 import type { Controller, From } from '../types/parent.js';
 import { CallSite } from './call-site.js';
-import { Declaration, requireHandler } from './declaration.js';
+import { Declaration } from './declaration.js';
+import { requireHandler } from './handlers.js';
 import { kebabCase } from './kebab-case.js';
 import { parentMethods } from './parent.js';
 
@@ -15,6 +16,8 @@ export interface ControllerOptions<To = Chained, Config = object> {
   readonly chained?: To;
   /** Settings that the app's config may override. Handlers read them with `c.configOf(controller)`. */
   readonly config?: Config;
+  /** Notes for tools, on all its actions. */
+  readonly meta?: ActionMeta;
 }
 
 export class ControllerDeclaration {
@@ -23,6 +26,7 @@ export class ControllerDeclaration {
   readonly prefix: string;
   readonly chained: Chained;
   readonly config: object;
+  readonly meta: ActionMeta;
   readonly actions: Declaration[] = [];
   readonly site = new CallSite();
 
@@ -30,12 +34,15 @@ export class ControllerDeclaration {
     readonly name: string,
     options: ControllerOptions,
   ) {
-    const { namespace, chained = '/', config = {}, ...unknown } = options;
+    const { namespace, chained = '/', config = {}, meta = {}, ...unknown } = options;
     if (typeof name !== 'string' || name === '')
       this.#refuse('A controller needs a name.', 'Pass one such as `User`.');
     const [stray] = Object.keys(unknown);
     if (stray !== undefined) {
-      this.#refuse(`${name} has the unknown option \`${stray}\`.`, 'Use `namespace`, `chained` or `config`.');
+      this.#refuse(
+        `${name} has the unknown option \`${stray}\`.`,
+        'Use `namespace`, `chained`, `config` or `meta`.',
+      );
     }
     // A circular import gives `undefined`, which must not quietly put the controller outside its guard.
     if ('chained' in options && options.chained === undefined) {
@@ -48,6 +55,7 @@ export class ControllerDeclaration {
     this.prefix = this.namespace === '' ? '' : `/${this.namespace}`;
     this.chained = chained;
     this.config = config;
+    this.meta = meta;
   }
 
   get place(): { controller: ControllerDeclaration } {

@@ -1,15 +1,10 @@
 import { ChainringError } from '@chainring/dispatcher';
-import type { ActionContext } from '../dispatch/context.js';
+import type { App } from '../app/app.js';
 import type { ActionInfo } from '../types/action-info.js';
 import type { Attributes } from '../types/attributes.js';
-import { CallSite } from './call-site.js';
+import { callSite, CallSite } from './call-site.js';
 import type { ControllerDeclaration } from './controller.js';
-
-/** User code. What `extra` is depends on its role: `next` for an `around`, the result for an `after`. */
-export type Handler = (c: ActionContext, extra?: unknown) => unknown;
-
-/** Handlers by upper-case method, and `DEFAULT`. */
-export type HandlersByMethod = ReadonlyMap<string, Handler>;
+import { addToMethodMap, requireHandler, type Handler, type HandlersByMethod } from './handlers.js';
 
 export interface Modifier {
   readonly when: 'before' | 'after' | 'around';
@@ -32,6 +27,7 @@ export class Declaration {
   readonly privatePath: string;
   readonly site = new CallSite();
   readonly modifiers: Modifier[] = [];
+  starters: ((action: ActionInfo, app: App) => void)[] | undefined = undefined;
   /** Set once an app is built from it: a guard that came later would silently not run. */
   sealed = false;
 
@@ -61,27 +57,40 @@ export class Declaration {
     return this.#modify('around', handler);
   }
 
+  onStart(handler: (action: ActionInfo, app: App) => void): this {
+    this.#requireOpen('onStart');
+    (this.starters ??= []).push(handler);
+    return this;
+  }
+
+  addMethods(map: object): this {
+    this.#requireOpen('addMethods');
+    addToMethodMap(this.declared.handler, map, this.name);
+    return this;
+  }
+
+  get source(): string {
+    return String(this.site);
+  }
+
   toString(): string {
     return this.privatePath;
   }
 
   #modify(when: Modifier['when'], handler: Handler): this {
-    if (this.sealed) {
-      throw new ChainringError(
-        'CHAINRING_LATE_MODIFIER',
-        `This \`${when}\` would not run: an app has already been created with ${this.privatePath}.`,
-        { source: String(new CallSite()), remedy: `Call \`${when}\` before \`createApp\`.` },
-      );
-    }
+    this.#requireOpen(when);
     this.modifiers.push({ when, handler: requireHandler(handler, `\`${when}\` of ${this.privatePath}`) });
     return this;
   }
+
+  #requireOpen(call: string): void {
+    if (!this.sealed) return;
+    throw new ChainringError(
+      'CHAINRING_LATE_MODIFIER',
+      `This \`${call}\` would have no effect: an app has already been created with ${this.privatePath}.`,
+      { source: callSite(), remedy: `Call \`${call}\` before \`createApp\`.` },
+    );
+  }
 }
 
-export function requireHandler(handler: unknown, owner: string): Handler {
-  if (typeof handler === 'function') return handler as Handler;
-  throw new ChainringError('CHAINRING_BAD_HANDLER', `The handler for ${owner} is ${typeof handler}.`, {
-    source: String(new CallSite()),
-    remedy: 'Pass a function as the last argument.',
-  });
-}
+export type { Handler };

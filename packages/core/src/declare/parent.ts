@@ -1,9 +1,9 @@
 import { ChainringError } from '@chainring/dispatcher';
 import type { Attributes } from '../types/attributes.js';
-import { CallSite } from './call-site.js';
+import { callSite } from './call-site.js';
 import type { ControllerDeclaration } from './controller.js';
-import { Declaration, requireHandler, type Declared } from './declaration.js';
-import { readMethodMap } from './method-map.js';
+import { Declaration, type Declared } from './declaration.js';
+import { addToMethodMap, requireHandler } from './handlers.js';
 
 /** Where a parent's children go. */
 type Place = Pick<Declared, 'controller' | 'declaredOn'>;
@@ -23,7 +23,7 @@ function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string):
       'CHAINRING_BAD_ATTRIBUTE',
       `The ${verb} endpoint "${name}" also has \`methods\`.`,
       {
-        source: String(new CallSite()),
+        source: callSite(),
         remedy: 'Declare it with `endpoint` to serve several methods.',
       },
     );
@@ -34,7 +34,9 @@ function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string):
     kind: 'endpoint',
     name,
     attributes: verb === undefined ? attributes : { ...attributes, methods: [verb] },
-    handler: isMap ? readMethodMap(handler, name) : requireHandler(handler, `the endpoint "${name}"`),
+    handler: isMap
+      ? addToMethodMap(new Map(), handler, name)
+      : requireHandler(handler, `the endpoint "${name}"`),
   });
 }
 

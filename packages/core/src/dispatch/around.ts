@@ -13,7 +13,7 @@ export function runAround(outer: Run, stage: Stage, c: ActionContext): void {
   const action = stage.action!;
   const from = outer.index;
   const until = action.kind === 'link' ? outer.end : from + stage.remaining;
-  const hasResult = action.kind === 'endpoint' || action.kind === 'private' || action.kind === 'end';
+  const hasResult = !action.isLoader && ['endpoint', 'private', 'end'].includes(action.kind);
   const writes = res.writes;
   // Apart from `c.calls`, which the wrapped handler waits on: it would wait for the `next` that runs it.
   const calls = new Calls();

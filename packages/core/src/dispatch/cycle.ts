@@ -13,6 +13,8 @@ export class Cycle {
   halt: Halt | undefined = undefined;
   /** The action whose `visit` or `go` started this cycle. */
   caller: ActionContext | undefined = undefined;
+  /** The endpoint, or the target of a `detach`, whose handler ran last. Absent if the chain ended before one. */
+  ran: AppAction | undefined = undefined;
   visited = false;
   /** Set by a `go`, after which nothing more runs here, not even `end`. */
   abandoned = false;

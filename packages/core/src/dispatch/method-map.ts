@@ -1,4 +1,4 @@
-import type { Handler, HandlersByMethod } from '../declare/declaration.js';
+import type { Handler, HandlersByMethod } from '../declare/handlers.js';
 import type { AppAction } from '../graph/app-action.js';
 import { HttpError } from '../response/http-error.js';
 import type { ActionContext } from './context.js';

@@ -40,6 +40,7 @@ export class Run {
       if (stage.role === 'around') return runAround(this, stage, c);
 
       this.#writes = cycle.request.res.writes;
+      if (stage.role === 'result' && this.answers) cycle.ran = stage.action;
       const { call } = stage;
       let value: unknown;
       try {
@@ -117,6 +118,7 @@ export class Run {
     try {
       if (stage.role === 'result') this.setResult(value);
       else if (stage.role === 'revision') this.setResult(isRevision(value) ? value : this.#unrevised());
+      else if (stage.role === 'loader') this.#judge(stage, c, unsent(value));
       else if (stage.role !== 'check') this.#judge(stage, c, value);
     } catch (thrown) {
       this.failure = { thrown };
@@ -139,9 +141,8 @@ export class Run {
       }
       return this.stop(c, false, this.#writes);
     }
-    if (stage.role !== 'link') return;
-    if (isData) this.cycle.addToStash(value);
-    if (stage.remaining === 0) this.cycle.linkPassed(stage.action!, c);
+    if (isData && (stage.role === 'link' || stage.role === 'loader')) this.cycle.addToStash(value);
+    if (stage.role === 'link' && stage.remaining === 0) this.cycle.linkPassed(stage.action!, c);
   }
 
   #finish(): void {
@@ -158,7 +159,13 @@ export class Run {
   }
 }
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
+/** A loader's answer is never sent, but one that was meant to refuse still does. */
+function unsent(value: unknown): unknown {
+  if (!isAnswer(value)) return value;
+  return !(value instanceof Error || (value instanceof Response && value.status >= 300));
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
   return (
     typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
   );

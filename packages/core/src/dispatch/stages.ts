@@ -1,4 +1,4 @@
-import type { Handler } from '../declare/declaration.js';
+import type { Handler } from '../declare/handlers.js';
 import type { AppAction } from '../graph/app-action.js';
 import { methodMapCalls } from './method-map.js';
 
@@ -12,6 +12,8 @@ export type Role =
   | 'auto'
   /** A gate whose data is added to the stash. */
   | 'link'
+  /** A link that ends its chain for want of children. What it returns is never sent. */
+  | 'loader'
   /** The action's result. */
   | 'result'
   /** An object or string replaces the result. */
@@ -60,15 +62,15 @@ export function stagesOf(action: AppAction): readonly Stage[] {
     declaration.modifiers.filter((one) => one.when === when).map(({ handler }) => [role, handler]);
   const byMethod = methodMap && methodMapCalls(action, methodMap);
   const handler = byMethod?.answer ?? (declaration.declared.handler as Handler | undefined) ?? nothing;
-  const answers = kind === 'endpoint' || kind === 'private' || kind === 'end';
+  const role = action.isLoader ? 'loader' : ROLE_OF_HANDLER[kind];
 
   return (action.stages = toStages(action, [
     ...(byMethod ? [['gate', byMethod.admit] as const] : []),
     ...modifiers('before', 'gate'),
     ...(checks?.input ? [['check', checks.input] as const] : []),
     ...modifiers('around', 'around'),
-    [ROLE_OF_HANDLER[kind], handler],
-    ...modifiers('after', answers ? 'revision' : kind === 'link' ? 'link' : 'gate'),
+    [role, handler],
+    ...modifiers('after', role === 'result' ? 'revision' : role === 'auto' ? 'gate' : role),
   ]));
 }
 

@@ -1,5 +1,6 @@
 import type { Constraint } from '@chainring/dispatcher';
-import type { Declaration, HandlersByMethod } from '../declare/declaration.js';
+import type { Declaration } from '../declare/declaration.js';
+import type { HandlersByMethod } from '../declare/handlers.js';
 import type { Stage } from '../dispatch/stages.js';
 import type { ActionInfo, ControllerInfo, Hooks } from '../types/action-info.js';
 import type { Attributes } from '../types/attributes.js';
@@ -10,11 +11,11 @@ const NO_HOOKS: Hooks<AppAction> = { begin: undefined, autos: [], end: undefined
 
 /** An action in one app's graph: its declaration, with config applied and its parent found. */
 export class AppAction implements ActionInfo {
-  readonly kind: ActionInfo['kind'];
+  kind: ActionInfo['kind'];
   readonly name: string;
   readonly privatePath: string;
   readonly methods: readonly string[] | undefined;
-  readonly captureNames: readonly (string | undefined)[];
+  captureNames: readonly (string | undefined)[];
   /** The handlers of an endpoint that was declared with a method map. */
   readonly methodMap: HandlersByMethod | undefined;
 
@@ -39,7 +40,9 @@ export class AppAction implements ActionInfo {
   constructor(
     readonly declaration: Declaration,
     readonly controller: ControllerInfo,
-    readonly attributes: Attributes,
+    /** Its attributes before the app's config. */
+    readonly declared: Attributes,
+    public attributes: Attributes,
   ) {
     const { kind, handler } = declaration.declared;
     this.kind = kind;
@@ -52,6 +55,17 @@ export class AppAction implements ActionInfo {
       this.methodMap === undefined || this.methodMap.has('DEFAULT')
         ? matched
         : [...this.methodMap.keys()].filter((method) => matched?.includes(method) ?? true);
+  }
+
+  /** Whether it was declared as a link, and is an endpoint because nothing is chained to it. */
+  get isLoader(): boolean {
+    return this.kind !== this.declaration.declared.kind;
+  }
+
+  endChain(): void {
+    const { captureArgs = 0, endsIfChildless, ...rest } = this.attributes;
+    this.kind = 'endpoint';
+    this.attributes = { ...rest, args: captureArgs as Attributes['args'] };
   }
 
   get source(): string {

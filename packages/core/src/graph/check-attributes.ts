@@ -1,11 +1,23 @@
 import { ChainringError } from '@chainring/dispatcher';
 import { Declaration } from '../declare/declaration.js';
 import type { Attributes } from '../types/attributes.js';
+import { hasNamedCaptures } from './capture-names.js';
 import { didYouMean } from './nearest.js';
 
-const SHARED = ['chained', 'pathPart', 'methods', 'body', 'query', 'consumes', 'scheme', 'crossSite', 'meta'];
+const SHARED = [
+  'chained',
+  'pathPart',
+  'methods',
+  'body',
+  'query',
+  'consumes',
+  'scheme',
+  'crossSite',
+  'cors',
+  'meta',
+];
 const ALLOWED: Readonly<Partial<Record<string, readonly string[]>>> = {
-  link: [...SHARED, 'captureArgs'],
+  link: [...SHARED, 'captureArgs', 'endsIfChildless'],
   endpoint: [...SHARED, 'args', 'path', 'regex', 'pattern', 'response'],
 };
 
@@ -44,6 +56,12 @@ export function checkAttributes(declaration: Declaration, attributes: Attributes
   }
   if (methods !== undefined && !(Array.isArray(methods) && methods.every((one) => typeof one === 'string'))) {
     refuse('has `methods` that are not a list of names', "Write `methods: ['GET', 'POST']`.");
+  }
+  if (attributes.endsIfChildless && hasNamedCaptures(attributes.captureArgs)) {
+    refuse(
+      'has `endsIfChildless` and named captures',
+      "Give it a count or a list, as an endpoint's `args` are.",
+    );
   }
   if (scheme !== undefined && scheme !== 'http' && scheme !== 'https') {
     refuse(`has the scheme ${JSON.stringify(scheme)}`, "Write 'http' or 'https'.");

@@ -56,8 +56,11 @@ export function overridesFor(declaration: Declaration, { actions }: AppConfig): 
   return entries.length === 0 ? undefined : (Object.assign({}, ...entries) as Attributes);
 }
 
-export function applyOverrides(declaration: Declaration, overrides: Attributes): Attributes {
-  const declared = declaration.declared.attributes;
+export function applyOverrides(
+  declaration: Declaration,
+  declared: Attributes,
+  overrides: Attributes,
+): Attributes {
   const dropped = GUARDING.find((key) => key in overrides && !overrides[key] && declared[key] !== undefined);
   if (dropped !== undefined) throw guardLost(declaration, `removes the \`${dropped}\` of`);
   if (declared.scheme === 'https' && overrides.scheme === 'http')

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { ChainringError, createDispatcher } from '@chainring/dispatcher';
 import type { Dispatcher, PathLimits, Problem } from '@chainring/dispatcher';
+import type { App } from '../app/app.js';
 import { ControllerDeclaration } from '../declare/controller.js';
 import { Declaration } from '../declare/declaration.js';
 import type { ControllerInfo } from '../types/action-info.js';
@@ -32,11 +33,17 @@ export class Graph {
   constructor({ controllers, config, allowGraphErrors, limits }: GraphOptions) {
     const listed = requireControllers(controllers);
     checkConfigKeys(config, listed);
-    for (const controller of listed) this.#add(controller, config);
+    const isLink = linkTest(listed);
+    for (const controller of listed) this.#add(controller, config, isLink);
 
     this.#byPath = groupByPrivatePath(this.actions);
     const parents = new Parents(this.#byPath, config);
-    const specs = this.actions.map((action) => toSpec(action, parents.configured(action)));
+    const parentPaths = this.actions.map((action) => parents.configured(action));
+    const withChildren = new Set(parentPaths);
+    for (const action of this.actions) {
+      if (action.attributes.endsIfChildless && !withChildren.has(action.privatePath)) action.endChain();
+    }
+    const specs = this.actions.map((action, index) => toSpec(action, parentPaths[index]));
     this.dispatcher = createDispatcher(specs, limits);
     const problems = this.dispatcher.check();
     if (!allowGraphErrors) refuseErrors(problems);
@@ -75,15 +82,28 @@ export class Graph {
     });
   }
 
-  #add(controller: ControllerDeclaration, config: AppConfig): void {
-    const { name, namespace } = controller;
-    const info = { name, namespace, config: { ...controller.config, ...config.controllers?.[name]?.config } };
+  /** Runs the actions' `onStart` handlers. */
+  start(app: App): void {
+    for (const action of this.actions)
+      action.declaration.starters?.forEach((handler) => handler(action, app));
+  }
+
+  #add(controller: ControllerDeclaration, config: AppConfig, isLink: (path: string) => boolean): void {
+    const { name, namespace, meta } = controller;
+    const info = {
+      name,
+      namespace,
+      meta,
+      config: { ...controller.config, ...config.controllers?.[name]?.config },
+    };
     this.controllers.set(controller, info);
     for (const declaration of controller.actions) {
+      const { locate, ...written } = declaration.declared.attributes;
+      const declared = locate ? { ...written, ...locate(isLink) } : declaration.declared.attributes;
       const overrides = overridesFor(declaration, config);
-      const attributes = overrides ? applyOverrides(declaration, overrides) : declaration.declared.attributes;
+      const attributes = overrides ? applyOverrides(declaration, declared, overrides) : declared;
       checkAttributes(declaration, attributes);
-      this.actions.push(new AppAction(declaration, info, attributes));
+      this.actions.push(new AppAction(declaration, info, declared, attributes));
     }
   }
 }
@@ -103,6 +123,18 @@ function requireControllers(controllers: readonly unknown[]): ControllerDeclarat
         'List what `controller()` returned, or `await findControllers(folder)`. Use one copy of Chainring.',
     },
   );
+}
+
+function linkTest(controllers: readonly ControllerDeclaration[]): (privatePath: string) => boolean {
+  let links: Set<string> | undefined;
+  return (privatePath) => {
+    links ??= new Set(
+      controllers.flatMap(({ actions }) =>
+        actions.flatMap((one) => (one.declared.kind === 'link' ? one.privatePath : [])),
+      ),
+    );
+    return links.has(privatePath);
+  };
 }
 
 function refuseErrors(problems: readonly Problem[]): void {

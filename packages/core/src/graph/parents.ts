@@ -41,27 +41,30 @@ export class Parents {
 
     const own = overridesFor(declaration, this.#config)?.chained;
     if (own !== undefined) return this.#resolve(own, declaration);
-    const declared = this.#declared(declaration);
-    // An action that names the controller's own parent, or the top, moves with the controller too.
+    const declared = this.#declared(action);
+    if (moved === undefined) return declared;
+    // Whatever enters the controller's chains from outside moves, or the new parent would not guard all of it.
+    const located = declaration.declared.attributes.locate !== undefined;
     const moves =
-      moved !== undefined &&
-      (declared === '/' || declared === this.#resolve(controller.chained, declaration));
+      declared === '/' ||
+      declared === this.#resolve(controller.chained, declaration) ||
+      (located && this.#byPath.get(declared)?.[0]?.controller !== action.controller);
     return moves ? this.#resolve(moved, declaration) : declared;
   }
 
   /** If each action keeps its declared parent among its ancestors, every chain keeps all its links, in order. */
   requireLinksKept(action: AppAction): void {
     if (!action.attached || (action.kind !== 'link' && action.kind !== 'endpoint')) return;
-    const path = this.#declared(action.declaration);
+    const path = this.#declared(action);
     if (path === '/' || action.parent?.privatePath === path) return;
     if (!action.links.some((link) => link.privatePath === path)) {
       throw guardLost(action.declaration, `takes the link ${path} out of the chain of`);
     }
   }
 
-  #declared(declaration: Declaration): string {
-    const { attributes, declaredOn, controller } = declaration.declared;
-    return this.#resolve(attributes.chained ?? declaredOn ?? controller.chained, declaration);
+  #declared({ declaration, declared }: AppAction): string {
+    const { declaredOn, controller } = declaration.declared;
+    return this.#resolve(declared.chained ?? declaredOn ?? controller.chained, declaration);
   }
 
   #resolve(chained: Chained | Declaration, child: Declaration): string {

@@ -1,9 +1,11 @@
+import type { ActionMeta } from './app-types.js';
 import type { Attributes } from './attributes.js';
 
 /** A controller as one app has it. */
 export interface ControllerInfo {
   readonly name: string;
   readonly namespace: string;
+  readonly meta: ActionMeta;
   /** Its settings, with the app's config applied. */
   readonly config: Readonly<Record<string, unknown>>;
 }

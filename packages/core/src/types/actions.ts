@@ -1,7 +1,9 @@
+import type { App } from '../app/app.js';
+import type { ActionInfo } from './action-info.js';
 import type { Answer } from '../response/answer.js';
 import type { Empty } from './app-types.js';
 import type { Context } from './context.js';
-import type { Parent } from './parent.js';
+import type { MethodMap, Parent } from './parent.js';
 
 export type Awaitable<Value> = Value | PromiseLike<Value>;
 
@@ -28,6 +30,10 @@ export interface Action<Needs = unknown, Args = readonly unknown[], Result = unk
   readonly name: string;
   /** The namespace and the name, such as `/user/object/view`. */
   readonly privatePath: string;
+  /** The `file:line` of its declaration. */
+  readonly source: string;
+  /** Calls back once for each app that has the action, when its graph is ready. A throw stops start-up. */
+  onStart(handler: (action: ActionInfo, app: App) => void): this;
   /** For the compiler only: it has no value at run time. */
   readonly '~action': { readonly needs: Needs; readonly args: Args; readonly result: Result };
 }
@@ -65,6 +71,13 @@ export interface Endpoint<
       Stash,
       Result
     > {
+  /** Adds handlers to an endpoint that was declared with a method map. */
+  addMethods(
+    map: MethodMap<
+      Context<Stash, Captures, Args, undefined, Query, Owners>,
+      Context<Stash, Captures, Args, Body, Query, Owners>
+    >,
+  ): this;
   /** For the compiler only: it has no value at run time. */
   readonly '~endpoint': {
     readonly captures: Captures;

@@ -1,4 +1,5 @@
 import type { ConstraintLike } from '@chainring/dispatcher';
+import type { CorsOptions } from '../safety/cors-policy.js';
 import type { Schema } from '../validation/schema.js';
 import type { ActionMeta } from './app-types.js';
 import type { AnyLink } from './actions.js';
@@ -29,6 +30,10 @@ export interface SharedAttributes<To, Body, Query> {
   readonly scheme?: 'http' | 'https';
   /** Lets other sites post to every chain through this action. */
   readonly crossSite?: boolean;
+  /** The CORS policy of every chain through this action, in place of one above it. `false` allows no other origin. */
+  readonly cors?: CorsOptions | false;
+  /** For DSLs: chooses `chained` and `pathPart` at start-up, when it is known which links the app has. */
+  readonly locate?: (isLink: (privatePath: string) => boolean) => { chained: string; pathPart?: string };
   /** Notes for tools. */
   readonly meta?: ActionMeta;
 }
@@ -42,6 +47,8 @@ export interface LinkAttributes<
 > extends SharedAttributes<To, Body, Query> {
   /** The segments that the link takes after its path part. Default: none. */
   readonly captureArgs?: Own;
+  /** For DSLs: with no children, the link is an endpoint. What it returns is still never sent. */
+  readonly endsIfChildless?: boolean;
 }
 
 /** The attributes of an endpoint. */

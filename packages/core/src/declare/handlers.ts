@@ -1,0 +1,44 @@
+import { METHODS } from 'node:http';
+import { ChainringError } from '@chainring/dispatcher';
+import type { ActionContext } from '../dispatch/context.js';
+import { callSite } from './call-site.js';
+
+/** User code. What `extra` is depends on its role: `next` for an `around`, the result for an `after`. */
+export type Handler = (c: ActionContext, extra?: unknown) => unknown;
+
+/** Handlers by upper-case method, and `DEFAULT`. */
+export type HandlersByMethod = Map<string, Handler>;
+
+export function requireHandler(handler: unknown, owner: string): Handler {
+  if (typeof handler === 'function') return handler as Handler;
+  throw new ChainringError('CHAINRING_BAD_HANDLER', `The handler for ${owner} is ${typeof handler}.`, {
+    source: callSite(),
+    remedy: 'Pass a function as the last argument.',
+  });
+}
+
+/** Reads `{ get, post, default }` into the handlers of the endpoint `name`. */
+export function addToMethodMap(
+  handlers: Handler | HandlersByMethod | undefined,
+  map: object,
+  name: string,
+): HandlersByMethod {
+  const refuse = (message: string): never => {
+    throw new ChainringError('CHAINRING_BAD_METHOD_MAP', message, {
+      source: callSite(),
+      remedy:
+        'Declare it with `endpoint` and a map with keys such as `get`, `post` and `default`, each once.',
+    });
+  };
+  if (typeof handlers !== 'object') return refuse(`"${name}" has no method map to add to.`);
+  for (const [key, handler] of Object.entries(map)) {
+    const method = key.toUpperCase();
+    if (method !== 'DEFAULT' && !METHODS.includes(method)) {
+      refuse(`"${key}" in the method map of "${name}" is not an HTTP method.`);
+    }
+    if (handler === undefined) continue;
+    if (handlers.has(method)) refuse(`"${name}" has two handlers for ${method}.`);
+    handlers.set(method, requireHandler(handler, `${method} of "${name}"`));
+  }
+  return handlers.size > 0 ? handlers : refuse(`The method map of "${name}" has no handler.`);
+}
