@@ -1,18 +1,60 @@
-import { Readable } from 'node:stream';
+import type { RequestState } from '../app/request-state.js';
 import { Html } from '../views/html.js';
+import type { HttpError } from './http-error.js';
 
-/** What is sent as it is. Anything else that an endpoint returns is data, and is sent as JSON. */
-export type Answer = string | Html | Uint8Array | Readable | ReadableStream | Response;
+/** The method of a {@link LateAnswer}, under a key that keeps it out of the public API. */
+export const OPEN = Symbol('open');
+
+/** What `file` and `sse` give: an answer that takes hold of nothing until it is sent. */
+export abstract class LateAnswer {
+  /** A stream that it was given, which must be ended even if the answer is never sent. */
+  readonly source: AsyncIterable<unknown> | undefined;
+
+  /** Sets the status and the headers, and gives the body, if the request needs one. */
+  abstract [OPEN](request: RequestState): Promise<AsyncIterable<unknown> | undefined>;
+}
+
+/**
+ * What is sent as it is, and ends the chain when a link returns it. Anything else that an endpoint returns
+ * is data, and is sent as JSON. An error that is returned counts as thrown.
+ */
+export type Answer =
+  | string
+  | Html
+  | ArrayBufferView
+  | ArrayBuffer
+  | Blob
+  | ReadableStream
+  | AsyncIterable<unknown>
+  | Response
+  | LateAnswer
+  | HttpError;
+
+export type BodyKind = 'data' | 'html' | 'bytes' | 'blob' | 'stream' | 'response' | 'late' | 'error';
+
+export function kindOf(body: object): BodyKind {
+  if ((body as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator] !== undefined) return 'stream';
+  // Nearly every body, and nearly all that links return, is settled here.
+  if (body.constructor === Object || Array.isArray(body)) return 'data';
+  if (body instanceof Html) return 'html';
+  if (ArrayBuffer.isView(body)) return 'bytes';
+  if (body instanceof LateAnswer) return 'late';
+  if (body instanceof Error) return 'error';
+  // By tag, since the undici package has classes of its own, and naming the global one loads all of fetch.
+  switch ((body as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag]) {
+    case 'Response':
+      return 'response';
+    case 'Blob':
+    case 'File':
+      return 'blob';
+    case 'ArrayBuffer':
+    case 'SharedArrayBuffer':
+      return 'bytes';
+    default:
+      return 'data';
+  }
+}
 
 export function isAnswer(value: unknown): value is Answer {
-  if (typeof value !== 'object' || value === null) return typeof value === 'string';
-  // What links return is nearly always a plain object, which one comparison settles.
-  if (value.constructor === Object) return false;
-  return (
-    value instanceof Html ||
-    value instanceof Uint8Array ||
-    value instanceof Readable ||
-    value instanceof ReadableStream ||
-    value instanceof Response
-  );
+  return typeof value === 'object' && value !== null ? kindOf(value) !== 'data' : typeof value === 'string';
 }

@@ -1,5 +1,12 @@
+export { file, type FileOptions } from '../files/file.js';
+export { staticFiles, type StaticFilesOptions } from '../files/static-files.js';
+export { html, type Html, type HtmlValue } from '../views/html.js';
+export { renderView } from '../views/render.js';
+export { htmlView, type HtmlViewOptions, type View } from '../views/view.js';
 export type { Answer } from './answer.js';
-export { HttpError, type FieldError } from './http-error.js';
+export { byAccept } from './by-accept.js';
+export { compression, type CompressionOptions } from './compression.js';
+export { HttpError, type FieldError, type HttpErrorOptions } from './http-error.js';
+export { localPath } from './redirect.js';
 export type { HttpResponse } from './response.js';
-export type { Html } from '../views/html.js';
-export type { View } from '../views/view.js';
+export { sse, type ServerEvent, type SseOptions } from './sse.js';

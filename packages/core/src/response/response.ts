@@ -1,15 +1,38 @@
+import { ChainringError } from '@chainring/dispatcher';
+import { serializeCookie, type CookieOptions } from '../cookies/serialize.js';
 import type { HeaderValues } from '../http/exchange.js';
 import type { IncomingRequest } from '../request/request.js';
-import type { HttpError } from './http-error.js';
+import { kindOf, type BodyKind, type LateAnswer } from './answer.js';
+import type { Compression } from './compression.js';
+import {
+  addCookie,
+  addVary,
+  checkHeader,
+  dropAnswerHeaders,
+  dropContentHeaders,
+  type HeaderValue,
+} from './headers.js';
+import { HeldStreams } from './held-streams.js';
+import { badStatus, type HttpError } from './http-error.js';
 import type { Redirect } from './redirect.js';
+import { headersOf, mergeHeaders } from './web-response.js';
 
 /** `c.res`. Nothing is sent until `end` has run. */
 export interface HttpResponse {
-  /** Default: 200, or 204 if there is no body. */
+  /** From 200 to 599. Default: 200, or 204 if there is no body. */
   status: number;
+  /** Anything that an endpoint can return. */
   body: unknown;
+  /** The value that a header has been set to. */
   header(name: string): string | readonly string[] | undefined;
-  header(name: string, value: string | readonly string[] | undefined): void;
+  /** Sets a header, or with `undefined` removes it. It throws for a name or value that HTTP cannot carry. */
+  header(name: string, value: HeaderValue | undefined): void;
+  /** Adds a request header's name to `Vary`. */
+  vary(name: string): void;
+  /** Sets a cookie. */
+  cookie(name: string, value: string, options?: CookieOptions): void;
+  /** Tells the client to drop a cookie. `path` and `domain` must be those that it was set with. */
+  clearCookie(name: string, options?: CookieOptions): void;
 }
 
 export class OutgoingResponse implements HttpResponse {
@@ -18,7 +41,14 @@ export class OutgoingResponse implements HttpResponse {
   headers: HeaderValues = {};
   /** 0 until someone sets it. */
   givenStatus = 0;
+  kind: BodyKind | 'text' | 'none' = 'none';
+  /** Every stream that has been the body. */
+  streams: HeldStreams | undefined = undefined;
+  /** Set by the `compression` plugin. */
+  compression: Compression | undefined = undefined;
   #body: unknown = undefined;
+  /** Takes out the headers that came with the body, if it is a web `Response`. */
+  #unmerge: ((headers: HeaderValues) => void) | undefined = undefined;
 
   constructor(readonly req: IncomingRequest) {}
 
@@ -27,6 +57,9 @@ export class OutgoingResponse implements HttpResponse {
   }
 
   set status(status: number) {
+    if (!Number.isInteger(status) || status < 200 || status > 599) {
+      throw badStatus(status, 'A response', '200 to 599');
+    }
     this.writes++;
     this.givenStatus = status;
   }
@@ -37,54 +70,102 @@ export class OutgoingResponse implements HttpResponse {
 
   set body(body: unknown) {
     if (body === this.#body) return;
+    let kind: this['kind'] = body === undefined ? 'none' : typeof body === 'string' ? 'text' : 'data';
+    if (typeof body === 'object' && body !== null) kind = kindOf(body);
+    if (kind === 'error') throw body;
+    if (body instanceof Promise) throw notAwaited(body);
+    this.#unmerge?.(this.headers);
+    this.#unmerge = undefined;
+    if (kind === 'stream') this.#hold(body as AsyncIterable<unknown>);
+    else if (kind === 'response') this.#adopt(body as Response);
+    else if (kind === 'late') this.#hold((body as LateAnswer).source);
     this.writes++;
     this.#body = body;
-    if (
-      typeof body === 'object' &&
-      body !== null &&
-      body.constructor !== Object &&
-      body instanceof Response
-    ) {
-      this.givenStatus = body.status;
-    }
+    this.kind = kind;
+  }
+
+  #hold(stream: AsyncIterable<unknown> | null | undefined): void {
+    if (stream) (this.streams ??= new HeldStreams()).add(stream);
+  }
+
+  /** At once, so that `end` and plugins see its status and headers, and can change them. */
+  #adopt(response: Response): void {
+    this.#hold(response.body);
+    const headers = headersOf(response);
+    this.status = response.status;
+    this.#unmerge = mergeHeaders(this.headers, headers);
   }
 
   header(name: string): string | readonly string[] | undefined;
-  header(name: string, value: string | readonly string[] | undefined): void;
+  header(name: string, value: HeaderValue | undefined): void;
   header(
     name: string,
-    ...given: [(string | readonly string[] | undefined)?]
+    ...given: [(HeaderValue | undefined)?]
   ): string | readonly string[] | undefined | void {
-    const key = name.toLowerCase();
-    if (given.length === 0) return this.headers[key];
+    const key = String(name).toLowerCase();
+    if (given.length === 0) return Object.hasOwn(this.headers, key) ? this.headers[key] : undefined;
     const [value] = given;
     if (value === undefined) delete this.headers[key];
-    else this.headers[key] = typeof value === 'string' ? value : [...value];
+    // How a body is framed is the connection's business; a second opinion would corrupt it.
+    else if (key !== 'transfer-encoding') this.headers[key] = checkHeader(name, value);
+  }
+
+  vary(name: string): void {
+    addVary(this.headers, String(checkHeader('vary', name)));
+  }
+
+  cookie(name: string, value: string, options?: CookieOptions): void {
+    addCookie(this.headers, serializeCookie(this.req, name, value, options));
+  }
+
+  clearCookie(name: string, options?: CookieOptions): void {
+    this.cookie(name, '', { ...options, signed: false, maxAge: 0, expires: new Date(0) });
   }
 
   redirect({ status, location }: Redirect): void {
-    this.status = status;
     this.body = undefined;
+    this.status = status;
+    dropContentHeaders(this.headers);
     this.headers['location'] = location;
   }
 
-  /** Drops the answer that was being made, and what described it, for an error's. */
+  /** Drops the answer that was being made, and what described it, for an error's. It never throws. */
   replaceWith(error: HttpError): void {
-    this.body = error.body;
+    this.body = undefined;
+    dropAnswerHeaders(this.headers);
+    try {
+      this.body = error.body;
+    } catch {
+      // What cannot be a body leaves the default page, and the refusal stands.
+    }
     this.status = error.status;
-    delete this.headers['location'];
-    delete this.headers['content-type'];
-    Object.assign(this.headers, error.headers);
+    for (const [name, value] of Object.entries(error.headers ?? {})) {
+      if (name.toLowerCase() === 'set-cookie') addCookie(this.headers, value);
+      else if (name.toLowerCase() === 'vary') this.vary(value);
+      else this.header(name, value);
+    }
   }
 
   /** Gives a function that puts the answer back as it is now. */
   checkpoint(): () => void {
-    const { givenStatus, body } = this;
+    const { givenStatus, body, kind } = this;
+    const unmerge = this.#unmerge;
     const headers = { ...this.headers };
     return () => {
-      this.body = body;
+      if (body !== this.#body) this.writes++;
+      this.#body = body;
+      this.#unmerge = unmerge;
+      this.kind = kind;
       this.givenStatus = givenStatus;
-      this.headers = headers;
+      this.headers = { ...headers };
     };
   }
+}
+
+function notAwaited(promise: Promise<unknown>): ChainringError {
+  // Nobody else will listen to it, and a rejection would end the process.
+  promise.catch(() => {});
+  return new ChainringError('CHAINRING_BAD_BODY', '`c.res.body` was set to a promise.', {
+    remedy: 'Await it, or return it from the endpoint.',
+  });
 }

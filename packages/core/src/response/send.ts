@@ -1,32 +1,132 @@
-import { Readable } from 'node:stream';
+import { createHash } from 'node:crypto';
 import type { RequestState } from '../app/request-state.js';
-import { Html } from '../views/html.js';
+import { toBuffer } from './body-stream.js';
+import { setErrorPage } from './error-page.js';
+import {
+  completeHead,
+  hasNoBody,
+  HTML_TYPE,
+  JSON_TYPE,
+  sendHeadAlone,
+  TEXT_TYPE,
+  type OnHead,
+} from './head.js';
+import { statusText } from './http-error.js';
+import { toJson } from './json.js';
+import { sendStream, type Sending } from './send-stream.js';
 
 /**
- * Serialises the response and hands it to the exchange. It throws if that fails before anything is sent,
- * and returns a promise only for a body that is streamed.
+ * Serialises the response and hands it to the exchange, and never throws: a failure before the head is sent
+ * becomes the answer. `onHead` is called once, when the status is final. There is a promise only for a body
+ * that is streamed or compressed, and it rejects only if that fails after the head.
  */
-export function send({ req, res, exchange }: RequestState): Promise<void> | undefined {
-  const { headers } = res;
-  let { body } = res;
-  if (body === undefined && res.givenStatus === 0) res.status = 204;
-  if (body instanceof Response) {
-    for (const [name, value] of body.headers) headers[name] = value;
-    body = body.body ?? undefined;
-  }
-  if (body instanceof ReadableStream) body = Readable.fromWeb(body);
-  if (body instanceof Readable) return exchange.stream(res.status, headers, body);
-  if (body === undefined) return void exchange.send(res.status, headers, undefined);
+export function send(request: RequestState, onHead?: OnHead): Promise<void> | undefined {
+  const sending = attempt(request, onHead, 0);
+  const { res } = request;
+  if (sending !== undefined) return sending.finally(() => res.streams?.release());
+  res.streams?.release();
+  return undefined;
+}
 
-  const [type, payload] =
-    typeof body === 'string'
-      ? ['text/plain; charset=utf-8', body]
-      : body instanceof Html
-        ? ['text/html; charset=utf-8', String(body)]
-        : body instanceof Uint8Array
-          ? ['application/octet-stream', body]
-          : ['application/json; charset=utf-8', JSON.stringify(body)];
+function attempt(
+  request: RequestState,
+  onHead: OnHead | undefined,
+  failures: number,
+): Promise<void> | undefined {
+  let pending: Promise<Sending | undefined> | undefined;
+  try {
+    pending = sendBody(request);
+  } catch (thrown) {
+    return recover(request, onHead, thrown, failures + 1);
+  }
+  if (pending === undefined) return void onHead?.(request);
+  return pending.then(
+    (sending) => {
+      onHead?.(request);
+      return sending?.done;
+    },
+    (thrown: unknown) => recover(request, onHead, thrown, failures + 1),
+  );
+}
+
+/** Each try trusts less: first the app's `onError`, then the default page, then a bare status. */
+function recover(
+  request: RequestState,
+  onHead: OnHead | undefined,
+  thrown: unknown,
+  failures: number,
+): Promise<void> | undefined {
+  const { app, res } = request;
+  if (failures > 2) return sendBare(request, onHead, thrown);
+  // A cycle that has had its turn with this error would otherwise leave the body that just failed.
+  request.error = undefined;
+  request.fail(thrown);
+  const retry = (): Promise<void> | undefined => {
+    if (res.body === undefined && res.status >= 400) setErrorPage(request, request.error!);
+    return attempt(request, onHead, failures);
+  };
+  if (failures > 1) res.body = undefined;
+  if (failures > 1 || res.body !== undefined || app.onError.length === 0) return retry();
+  return new Promise<unknown>((resolve) => request.cycle.runAfterwards(app.onError, resolve)).then(retry);
+}
+
+function sendBare(request: RequestState, onHead: OnHead | undefined, thrown: unknown): undefined {
+  request.log.error({ err: thrown }, 'The error page could not be sent');
+  request.res.status = 500;
+  try {
+    request.exchange.send(500, { 'content-type': TEXT_TYPE }, statusText(500));
+  } catch (err) {
+    request.log.error({ err }, 'No answer could be sent');
+  }
+  return void onHead?.(request);
+}
+
+function sendBody(request: RequestState): Promise<Sending | undefined> | undefined {
+  const { res } = request;
+  const { body } = res;
+  switch (res.kind) {
+    case 'data':
+      return sendWhole(request, JSON_TYPE, toJson(body));
+    case 'text':
+      return sendWhole(request, TEXT_TYPE, body as string);
+    case 'html':
+      return sendWhole(request, HTML_TYPE, String(body));
+    case 'bytes':
+      return sendWhole(request, 'application/octet-stream', toBuffer(body as ArrayBufferView));
+    case 'none':
+      res.givenStatus ||= 204;
+      completeHead(request);
+      return sendHeadAlone(request);
+    default:
+      return sendStream(request);
+  }
+}
+
+function sendWhole(
+  request: RequestState,
+  type: string,
+  payload: string | Buffer,
+): Promise<undefined> | undefined {
+  const { req, res } = request;
+  const { headers } = res;
+  const length = typeof payload === 'string' ? Buffer.byteLength(payload) : payload.length;
   headers['content-type'] ??= type;
-  headers['content-length'] = String(Buffer.byteLength(payload));
-  return void exchange.send(res.status, headers, req.method === 'HEAD' ? undefined : payload);
+  headers['content-length'] = String(length);
+  if (
+    request.app.responseSettings.etag &&
+    res.status === 200 &&
+    (req.method === 'GET' || req.method === 'HEAD')
+  ) {
+    headers['etag'] ??= `"${createHash('sha256').update(payload).digest('base64url').slice(0, 27)}"`;
+  }
+  completeHead(request);
+  const compressing = res.compression?.whole(request, payload);
+  if (compressing !== undefined) return compressing.then((bytes) => sendPayload(request, bytes));
+  return sendPayload(request, payload);
+}
+
+function sendPayload(request: RequestState, payload: string | Buffer): undefined {
+  const { req, res, exchange } = request;
+  if (req.method === 'HEAD' || hasNoBody(res.status)) return sendHeadAlone(request);
+  return void exchange.send(res.status, res.headers, payload);
 }

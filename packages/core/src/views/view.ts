@@ -1,7 +1,35 @@
+import { ChainringError } from '@chainring/dispatcher';
+import { didYouMean } from '../graph/nearest.js';
+import type { Awaitable } from '../types/actions.js';
 import type { RequestContext } from '../types/context.js';
-import type { Html } from './html.js';
+import { html, type Html } from './html.js';
 
-/** Turns a template's name and data into a page. */
+/** Turns a template's name and data into a page. A string that it gives is taken for markup. */
 export interface View {
   render(template: string, data: object, c: RequestContext): Html | string | Promise<Html | string>;
+}
+
+/** The options of `htmlView`. */
+export interface HtmlViewOptions {
+  /** Wraps every page. It is given the page's data too. */
+  readonly layout?: (content: Html, data: never, c: RequestContext) => Awaitable<Html>;
+}
+
+/** A view whose templates are functions that return `html`, by name: `{ 'books/list': (data) => … }`. */
+export function htmlView(
+  templates: Readonly<Record<string, (data: never, c: RequestContext) => Awaitable<Html>>>,
+  { layout }: HtmlViewOptions = {},
+): View {
+  return {
+    async render(name, data, c) {
+      if (!Object.hasOwn(templates, name)) {
+        throw new ChainringError('CHAINRING_CANNOT_RENDER', `There is no template ${JSON.stringify(name)}.`, {
+          remedy: `${didYouMean(name, Object.keys(templates))}Add it to \`htmlView\`, or return an answer.`,
+        });
+      }
+      // Through `html`, so that a template that forgot its tag shows as text and cannot pass for markup.
+      const content = html`${await templates[name]!(data as never, c)}`;
+      return layout === undefined ? content : html`${await layout(content, data as never, c)}`;
+    },
+  };
 }

@@ -1,0 +1,108 @@
+import { pipeline, type Readable, type Transform } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { ChainringError } from '@chainring/dispatcher';
+import type Negotiator from 'negotiator';
+import type { Plugin } from '../app/plugin.js';
+import type { RequestState } from '../app/request-state.js';
+import { hasNoBody, isEventStream } from './head.js';
+import { addVary } from './headers.js';
+import type { OutgoingResponse } from './response.js';
+
+type Encoding = 'br' | 'gzip';
+
+/** The options of `compression`. */
+export interface CompressionOptions {
+  /** The fewest bytes that are worth compressing. A stream of unknown length always is. Default: 1024. */
+  readonly threshold?: number;
+  /** What to offer, the preferred first. Default: `['br', 'gzip']`. */
+  readonly encodings?: readonly Encoding[];
+}
+
+const COMPRESSIBLE =
+  /^(?:text\/|font\/[ot]tf|[^;]*\+(?:json|xml|yaml)\b|application\/(?:json|x-ndjson|javascript|xml|yaml|wasm)\b)/i;
+
+/** A plugin that compresses text, JSON and the like for clients that accept it. */
+export function compression({
+  threshold = 1024,
+  encodings = ['br', 'gzip'],
+}: CompressionOptions = {}): Plugin {
+  if (
+    !(threshold >= 0) ||
+    encodings.length === 0 ||
+    encodings.some((one) => one !== 'br' && one !== 'gzip')
+  ) {
+    throw new ChainringError(
+      'CHAINRING_BAD_OPTION',
+      `\`compression\` cannot have the threshold ${threshold} and the encodings ${JSON.stringify(encodings)}.`,
+      { remedy: 'Give a number of bytes, and one or both of "br" and "gzip".' },
+    );
+  }
+  let ready: Compression | undefined;
+  const load = async (): Promise<void> => {
+    const [zlib, negotiator] = await Promise.all([import('node:zlib'), import('negotiator')]);
+    ready ??= new Compression(zlib, negotiator.default, threshold, [...encodings]);
+  };
+  const onResponse: NonNullable<Plugin['onResponse']> = (c) => {
+    if (ready === undefined) return load().then(() => onResponse(c));
+    (c.res as OutgoingResponse).compression = ready;
+    return undefined;
+  };
+  return { name: 'compression', onResponse };
+}
+
+/** What `send` calls, since only it knows a body's bytes. */
+export class Compression {
+  constructor(
+    readonly zlib: typeof import('node:zlib'),
+    readonly Chooser: typeof Negotiator,
+    readonly threshold: number,
+    readonly encodings: Encoding[],
+  ) {}
+
+  /** Chooses the encoding, if any, and makes the headers describe it. */
+  negotiate({ res: { headers, status }, exchange }: RequestState): Encoding | undefined {
+    const type = String(headers['content-type']);
+    if (!COMPRESSIBLE.test(type) || isEventStream(type) || headers['content-encoding'] !== undefined) return;
+    if (/\bno-transform\b/i.test(String(headers['cache-control']))) return;
+    addVary(headers, 'Accept-Encoding');
+    if (status === 206 || Number(headers['content-length']) < this.threshold) return;
+    const offers = [...this.encodings, 'identity'];
+    const [chosen] = new this.Chooser(exchange).encodings(offers, { preferred: offers });
+    if (chosen !== 'br' && chosen !== 'gzip') return;
+
+    headers['content-encoding'] = chosen;
+    delete headers['content-length'];
+    // A range is always of the plain bytes, so it must never be joined to these.
+    if (headers['accept-ranges'] !== undefined && headers['etag'] !== undefined) {
+      headers['etag'] = String(headers['etag']).replace(/^"/, 'W/"');
+    }
+    delete headers['accept-ranges'];
+    return hasNoBody(status) ? undefined : chosen;
+  }
+
+  whole(request: RequestState, payload: string | Buffer): Promise<Buffer> | undefined {
+    const encoding = this.negotiate(request);
+    if (encoding === undefined) return undefined;
+    return buffer(this.#encoder(encoding, false).end(payload)).then((bytes) => {
+      request.res.headers['content-length'] = String(bytes.length);
+      return bytes;
+    });
+  }
+
+  stream(request: RequestState, body: Readable): Readable {
+    // What is made as it is sent, such as progress, must not wait in the encoder for more.
+    const isLive = request.res.headers['content-length'] === undefined;
+    const encoding = this.negotiate(request);
+    return encoding === undefined ? body : pipeline(body, this.#encoder(encoding, isLive), () => {});
+  }
+
+  #encoder(encoding: Encoding, flushEachChunk: boolean): Transform {
+    const { constants, createBrotliCompress, createGzip } = this.zlib;
+    if (encoding === 'gzip') return createGzip(flushEachChunk ? { flush: constants.Z_SYNC_FLUSH } : {});
+    return createBrotliCompress({
+      ...(flushEachChunk && { flush: constants.BROTLI_OPERATION_FLUSH }),
+      // The default, 11, is for compressing ahead of time.
+      params: { [constants.BROTLI_PARAM_QUALITY]: 4 },
+    });
+  }
+}

@@ -1,0 +1,107 @@
+import { Readable } from 'node:stream';
+import { ChainringError } from '@chainring/dispatcher';
+import type { RequestState } from '../app/request-state.js';
+import { Html } from '../views/html.js';
+import { LateAnswer, OPEN } from './answer.js';
+import { sourceOf } from './body-stream.js';
+import { toJson } from './json.js';
+
+/** One server-sent event. */
+export interface ServerEvent {
+  /** Text or `html`; anything else is sent as JSON. */
+  readonly data: unknown;
+  /** The name that the client listens for. Default: `message`. */
+  readonly event?: string;
+  /** Comes back as `Last-Event-ID` when the client reconnects. */
+  readonly id?: string | number;
+  /** How long the client waits before it reconnects. */
+  readonly retryMs?: number;
+}
+
+/** The options of `sse`. */
+export interface SseOptions {
+  /** How often a comment is sent, so that proxies keep a quiet stream open. 0: never. Default: 15,000. */
+  readonly heartbeatMs?: number;
+}
+
+type Events = AsyncIterable<ServerEvent | string>;
+
+/** An answer of server-sent events, taken no faster than the client reads. A string is an event's data. */
+export function sse(events: Events | (() => Events), { heartbeatMs = 15_000 }: SseOptions = {}): LateAnswer {
+  if (!(heartbeatMs >= 0 && heartbeatMs < 2 ** 31)) {
+    throw new ChainringError('CHAINRING_BAD_OPTION', `\`sse\` cannot have a heartbeatMs of ${heartbeatMs}.`, {
+      remedy: 'Give a number of milliseconds, or 0 for no heartbeat.',
+    });
+  }
+  return new EventStream(typeof events === 'function' ? events() : events, heartbeatMs);
+}
+
+class EventStream extends LateAnswer {
+  constructor(
+    override readonly source: Events,
+    readonly heartbeatMs: number,
+  ) {
+    super();
+  }
+
+  [OPEN]({ res: { headers } }: RequestState): Promise<Readable> {
+    headers['content-type'] = 'text/event-stream; charset=utf-8';
+    headers['cache-control'] ??= 'no-store';
+    // nginx would otherwise hold events back until its buffer is full.
+    headers['x-accel-buffering'] ??= 'no';
+    delete headers['content-length'];
+
+    const source = sourceOf(this.source);
+    let waiting = false;
+    const stream: Readable = new Readable({
+      read() {
+        // A heartbeat makes the stream ask again while an event is still awaited.
+        if (waiting) return;
+        waiting = true;
+        source
+          .next()
+          .then(({ done, value }) => {
+            waiting = false;
+            if (done) clearInterval(timer);
+            stream.push(done ? null : format(value));
+          })
+          .catch((thrown: unknown) =>
+            stream.destroy(thrown instanceof Error ? thrown : new Error(String(thrown))),
+          );
+      },
+      destroy(error, done) {
+        clearInterval(timer);
+        source.cancel();
+        done(error);
+      },
+    });
+    const beat = (): unknown => stream.readableLength === 0 && stream.push(':\n\n');
+    const timer = this.heartbeatMs > 0 ? setInterval(beat, this.heartbeatMs).unref() : undefined;
+    return Promise.resolve(stream.on('error', () => {}));
+  }
+}
+
+function format(given: unknown): string {
+  const message = typeof given === 'string' ? { data: given } : given;
+  if (typeof message !== 'object' || message === null || !('data' in message))
+    throw badEvent('has no `data`');
+  const { data, event, id, retryMs } = message as ServerEvent;
+  let head = '';
+  for (const [name, value] of [
+    ['event', event],
+    ['id', id],
+    ['retry', retryMs],
+  ] as const) {
+    if (value === undefined) continue;
+    if (/[\r\n\0]/.test(String(value))) throw badEvent(`has a line break or NUL in its ${name}`);
+    head += `${name}: ${value}\n`;
+  }
+  const text = typeof data === 'string' || data instanceof Html ? String(data) : toJson(data ?? null);
+  return `${head}data: ${text.replace(/\r\n?|\n/g, '\ndata: ')}\n\n`;
+}
+
+function badEvent(fault: string): ChainringError {
+  return new ChainringError('CHAINRING_BAD_EVENT', `A server-sent event ${fault}.`, {
+    remedy: 'Yield a string, or `{ data, event?, id?, retryMs? }` with only `data` on several lines.',
+  });
+}

@@ -1,0 +1,53 @@
+const SPECIAL = /[&<>"']/;
+
+/** For text and for quoted attributes. One pass over the codes is faster than `replace` with a callback. */
+export function escapeHtml(text: string): string {
+  const first = text.search(SPECIAL);
+  if (first === -1) return text;
+  let escaped = '';
+  let from = 0;
+  for (let at = first; at < text.length; at++) {
+    const entity = entityOf(text.charCodeAt(at));
+    if (entity === undefined) continue;
+    escaped += text.slice(from, at) + entity;
+    from = at + 1;
+  }
+  return escaped + text.slice(from);
+}
+
+function entityOf(code: number): string | undefined {
+  switch (code) {
+    case 0x22:
+      return '&quot;';
+    case 0x26:
+      return '&amp;';
+    case 0x27:
+      return '&#39;';
+    case 0x3c:
+      return '&lt;';
+    case 0x3e:
+      return '&gt;';
+    default:
+      return undefined;
+  }
+}
+
+/** Leaves colours, lengths and words as they are. Nothing can end the value or call a function. */
+export function escapeCss(text: string): string {
+  return text.replace(/[^\w #%.,+\-\u0080-\uffff]/g, (char) => `\\${char.charCodeAt(0).toString(16)} `);
+}
+
+/** JSON that cannot end a `<script>` or open a comment in it. */
+export function escapeJson(json: string): string {
+  return json.replace(
+    /[<>&'\u2028\u2029]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Whether following the URL would run what it holds. Browsers ignore the spaces and controls in it. */
+export function runsCode(url: string): boolean {
+  if (!url.includes(':')) return false;
+  const bare = url.replace(/[\p{Cc} ]/gu, '');
+  return /^(?:javascript:|vbscript:|data:(?!image\/(?:png|gif|jpeg|webp|avif)[;,]))/i.test(bare);
+}
