@@ -34,6 +34,16 @@ export function segmentFault(segment: string): string | undefined {
   return segment === '.' || segment === '..' ? 'is "." or ".."' : textFault(segment);
 }
 
+/** One raw segment, decoded, or `undefined` where `readPath` would refuse it. */
+export function decodeSegment(raw: string): string | undefined {
+  try {
+    const segment = raw.includes('%') ? decodeURIComponent(raw) : raw;
+    return segmentFault(segment) === undefined ? segment : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * Reads a request target as `match` does: cuts at `?`, drops the outer slashes, splits on `/`, and only
  * then decodes each segment, once.
@@ -60,20 +70,19 @@ export function readPath(
   }
 
   for (let i = 0; i < segments.length; i++) {
-    let segment = segments[i]!;
-    if (segment.includes('%')) {
-      try {
-        segment = segments[i] = decodeURIComponent(segment);
-      } catch {
-        return badSegment(i, BROKEN_ESCAPE.test(segment) ? 'has a broken escape' : 'is not valid UTF-8');
-      }
+    const segment = decodeSegment(segments[i]!);
+    if (segment === undefined) {
+      return { kind: 'badPath', reason: `Segment ${i + 1} of the path ${whyRefused(segments[i]!)}.` };
     }
-    const fault = segmentFault(segment);
-    if (fault) return badSegment(i, fault);
+    segments[i] = segment;
   }
   return { kind: 'path', segments };
 }
 
-function badSegment(index: number, fault: string): BadPath {
-  return { kind: 'badPath', reason: `Segment ${index + 1} of the path ${fault}.` };
+function whyRefused(raw: string): string | undefined {
+  try {
+    return segmentFault(decodeURIComponent(raw));
+  } catch {
+    return BROKEN_ESCAPE.test(raw) ? 'has a broken escape' : 'is not valid UTF-8';
+  }
 }

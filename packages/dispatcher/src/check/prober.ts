@@ -39,7 +39,7 @@ export class Prober {
 
   constructor(graph: Graph, limits: Limits) {
     this.matcher = new Matcher(graph, limits);
-    this.#literals = new Set(graph.vertices.flatMap(({ own }) => own.literals));
+    this.#literals = graph.literals;
     this.stranger = unused(['x', 'y', 'z'], 'x', this.#literals);
     const undeclared = unused([...COMMON_METHODS, 'OPTIONS', 'TRACE'], 'X', new Set(graph.methods));
     const kinds = [...graph.methods, undeclared];

@@ -15,6 +15,8 @@ export interface Graph {
   readonly cycles: readonly (readonly Vertex[])[];
   /** Every method that some action names, and HEAD if one names GET. */
   readonly methods: readonly string[];
+  /** Every literal segment. */
+  readonly literals: ReadonlySet<string>;
 }
 
 /** Builds the graph in linear time and without recursion, so a chain may be of any depth. */
@@ -49,6 +51,7 @@ export function buildGraph(specs: readonly ActionSpec[]): Graph {
     byName,
     endpoints: vertices.filter(({ attached, own }) => attached && own.kind === 'endpoint'),
     cycles,
+    literals: new Set(vertices.flatMap(({ own }) => own.literals)),
     methods: [...new Set(vertices.flatMap(({ own }) => withHead(own.methods ?? [])))],
   };
 }

@@ -1,19 +1,13 @@
 import type { Graph } from '../graph/graph.js';
 import type { Holds } from '../graph/vertex.js';
-import { readPath, type Limits } from '../read-path.js';
+import { decodeSegment, readPath, type Limits } from '../read-path.js';
 import type { Match } from '../types.js';
-import type { Letters } from './letters.js';
+import type { Scan } from './letters.js';
 import { missAmong, type Outcome } from './plan.js';
 import { RegexRoute, subjectOf } from './regex-route.js';
-import { cutOut } from './route.js';
-import { StateTable, type State } from './states.js';
+import { cutOut, Route } from './route.js';
+import { COMMON_METHODS, StateTable } from './states.js';
 
-const PERCENT = 0x25;
-const DOT = 0x2e;
-const SLASH = 0x2f;
-const QUESTION = 0x3f;
-const TILDE = 0x7e;
-const SPACE = 0x20;
 /** Longer paths are read the general way. */
 const MOST_SCANNED = 1024;
 
@@ -22,8 +16,9 @@ export class Matcher {
   readonly table: StateTable;
   readonly regexes: readonly RegexRoute[];
   readonly limits: Limits;
-  /** Where each segment of the target being scanned ends. It is read before any user's code can run. */
-  readonly #cuts: Int32Array;
+  /** It is read before any user's code can run, so a constraint may call `match` itself. */
+  readonly #found: Scan;
+  readonly #literals: ReadonlySet<string>;
 
   constructor(graph: Graph, limits: Limits) {
     this.table = new StateTable(graph);
@@ -31,73 +26,41 @@ export class Matcher {
       .filter(({ action }) => action.regex)
       .map((vertex) => new RegexRoute(vertex));
     this.limits = limits;
-    this.#cuts = new Int32Array(Math.min(limits.maxSegments, MOST_SCANNED) + 1);
+    this.#found = {
+      cuts: new Int32Array(Math.min(limits.maxSegments, MOST_SCANNED) + 1),
+      length: 0,
+      doubts: 0,
+    };
+    this.#literals = graph.literals;
   }
 
   /**
-   * The fast way, about five times quicker than `#read`: one pass over the characters that cuts out only the
-   * captures. It handles plain ASCII targets, and leaves all else, and every refusal, to `#read`.
+   * The fast way, several times quicker than `#read`: one pass over the characters, which cuts out only the
+   * captures. Every refusal, and the first request to come a certain way, is left to `#read`.
    */
   match(method: string, target: string, holds: Holds | undefined): Match {
-    const end = target.length;
-    if (end > this.limits.maxPathLength || end === 0 || target.charCodeAt(0) !== SLASH) {
-      return this.#read(method, target, holds);
-    }
     const { table } = this;
-    const cuts = this.#cuts;
-    if (table.size > table.capacity) table.trim();
-    let state = table.start;
-    let length = 0;
-    let at = 0;
-    // `code` is the character at `at`. The end of the target reads as a "?", since both end the path.
-    let code = SLASH;
+    const found = this.#found;
+    const number =
+      target.length > this.limits.maxPathLength ? -1 : table.letters.scan(target, table.start.row, found);
+    if (number < 0) return this.#read(method, target, holds);
 
-    while (code === SLASH) {
-      const start = ++at;
-      code = at < end ? target.charCodeAt(at) : QUESTION;
-      if (code === QUESTION) break;
-      if (code === SLASH || ++length === cuts.length) return this.#read(method, target, holds);
-      const firstCode = code;
+    const { cuts, length, doubts } = found;
+    const methodIndex = table.methodIndex(method);
+    const shortcut =
+      doubts === 0 && methodIndex < COMMON_METHODS ? number * COMMON_METHODS + methodIndex : -1;
+    const known = shortcut < 0 ? undefined : table.shortcuts[shortcut];
+    if (known !== undefined) return known instanceof Route ? known.cut(target, cuts, length) : known;
 
-      // Follow the state's words for as long as the segment spells one.
-      let letters: Letters<State> | undefined = state.letters ?? state.visit();
-      if (letters === undefined) return this.#read(method, target, holds);
-      let next: State | undefined;
-      spelling: while (letters !== undefined) {
-        const { run } = letters;
-        for (let i = 0; i < run.length; i++) {
-          if (code !== run[i]) break spelling;
-          code = ++at < end ? target.charCodeAt(at) : QUESTION;
-        }
-        if (code === SLASH || code === QUESTION) {
-          if (letters.word !== undefined) next = letters.value ??= state.after(letters.word);
-          break;
-        }
-        const branch: number = code - letters.lowest;
-        letters = branch >= 0 && branch < letters.branches.length ? letters.branches[branch] : undefined;
-        if (letters !== undefined) code = ++at < end ? target.charCodeAt(at) : QUESTION;
-      }
-
-      // It is no word, so pass over the rest of it.
-      if (next === undefined) {
-        while (code !== SLASH && code !== QUESTION) {
-          if (code === PERCENT || code < SPACE || code > TILDE) return this.#read(method, target, holds);
-          code = ++at < end ? target.charCodeAt(at) : QUESTION;
-        }
-        if (firstCode === DOT && at - start <= 2) return this.#read(method, target, holds);
-        next = state.other ?? state.afterOther();
-      }
-      cuts[length] = at;
-      state = next;
-    }
-
-    const plan = state.plans[table.methodIndex(method)] ?? state.plan(method);
-    const { settled } = plan;
-    if (settled !== undefined) {
-      if (settled.first !== undefined) return settled.first.cut(target, cuts, length);
-      if (this.regexes.length === 0) return settled.last?.cut(target, cuts, length) ?? settled.miss;
-    }
     const segments = cutOut(target, cuts, 0, length);
+    if (doubts !== 0 && !this.#decode(segments, doubts)) return this.#read(method, target, holds);
+    const plan = table.indexed[number]!.plan(method);
+    const { settled } = plan;
+    if (settled && shortcut >= 0) {
+      table.shortcuts[shortcut] =
+        settled.first ?? (this.regexes.length > 0 ? undefined : (settled.last ?? settled.miss));
+    }
+    table.trim();
     return this.#answer(method, segments, plan.outcome(segments, holds), holds);
   }
 
@@ -113,7 +76,25 @@ export class Matcher {
 
   #read(method: string, target: string, holds: Holds | undefined): Match {
     const path = readPath(target, this.limits);
-    return path.kind === 'path' ? this.resolve(method, path.segments, holds) : path;
+    if (path.kind !== 'path') return path;
+    const { segments } = path;
+    return this.#answer(
+      method,
+      segments,
+      this.table.learn(segments).plan(method).outcome(segments, holds),
+      holds,
+    );
+  }
+
+  /** Decodes the doubtful segments in place. It fails if one is bad, or may be a word after all. */
+  #decode(segments: string[], doubts: number): boolean {
+    for (let i = 0; i < segments.length; i++) {
+      if ((doubts & (1 << i)) === 0) continue;
+      const segment = decodeSegment(segments[i]!);
+      if (segment === undefined || this.#literals.has(segment)) return false;
+      segments[i] = segment;
+    }
+    return true;
   }
 
   #answer(

@@ -46,16 +46,18 @@ export class Route {
   /** The match for a target with no escapes, whose segment `i` lies between `cuts[i]` and `cuts[i + 1]`. */
   cut(target: string, cuts: Int32Array, length: number): Match {
     if (this.constant !== undefined) return this.constant;
-    const { chain, capturesAt, argsAt } = this;
-    let captures = NONE;
-    if (capturesAt.length > 0) {
-      const values = new Array<string>(capturesAt.length);
-      for (let i = 0; i < values.length; i++) {
-        const at = capturesAt[i]!;
-        values[i] = target.slice(cuts[at]! + 1, cuts[at + 1]);
-      }
-      captures = values;
-    }
+    const { chain, capturesAt: at, argsAt } = this;
+    // Array literals are made inline, and nearly every route has three captures or fewer.
+    const captures =
+      at.length === 0
+        ? NONE
+        : at.length === 1
+          ? [cutOne(target, cuts, at[0]!)]
+          : at.length === 2
+            ? [cutOne(target, cuts, at[0]!), cutOne(target, cuts, at[1]!)]
+            : at.length === 3
+              ? [cutOne(target, cuts, at[0]!), cutOne(target, cuts, at[1]!), cutOne(target, cuts, at[2]!)]
+              : cutEach(target, cuts, at);
     return {
       kind: 'match',
       chain,
@@ -65,9 +67,17 @@ export class Route {
   }
 }
 
+function cutOne(target: string, cuts: Int32Array, at: number): string {
+  return target.slice(cuts[at]! + 1, cuts[at + 1]);
+}
+
+function cutEach(target: string, cuts: Int32Array, positions: readonly number[]): string[] {
+  return positions.map((at) => cutOne(target, cuts, at));
+}
+
 /** The segments from one position up to another. */
 export function cutOut(target: string, cuts: Int32Array, from: number, to: number): string[] {
   const segments = new Array<string>(to - from);
-  for (let at = from; at < to; at++) segments[at - from] = target.slice(cuts[at]! + 1, cuts[at + 1]);
+  for (let at = from; at < to; at++) segments[at - from] = cutOne(target, cuts, at);
   return segments;
 }

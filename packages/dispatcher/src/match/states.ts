@@ -1,7 +1,9 @@
 import type { Graph } from '../graph/graph.js';
 import type { Vertex } from '../graph/vertex.js';
-import { buildLetters, type Letters } from './letters.js';
+import type { Match } from '../types.js';
+import { Letters } from './letters.js';
 import { Plan } from './plan.js';
+import type { Route } from './route.js';
 import { buildTree, type Place } from './tree.js';
 
 /** The table may hold this many entries, and this many more for each entry of the tree. */
@@ -11,8 +13,10 @@ const CAPACITY_PER_ENTRY = 64;
 const OBJECT = 24;
 /** A state's words are indexed once it has been visited one time for every so many of them. */
 const WORDS_PER_VISIT = 16;
-/** The index of the plan for every method that no action names. */
-const UNDECLARED = 5;
+/** How many methods `methodIndex` knows by heart. They come first. */
+export const COMMON_METHODS = 5;
+/** The index of the plan for every other method that no action names. */
+const UNDECLARED = COMMON_METHODS;
 
 /**
  * A deterministic table over segments: a state stands for all the places that a path can have reached, so a
@@ -24,6 +28,13 @@ export class StateTable {
   /** How many entries have been made since the table was last begun. */
   size = 0;
   readonly capacity: number;
+  /** Whether a path that has left the table may yet match. */
+  readonly hasRegexes: boolean;
+  letters = new Letters();
+  /** The states that are in `letters`, by their number there. */
+  indexed: State[] = [];
+  /** For each of those and each common method, the winner or the miss, once it is known to be settled. */
+  shortcuts: (Route | Match | undefined)[] = [];
   readonly #root: Place;
   readonly #states = new Map<number | string, State>();
   /** An index into `State.plans` for each declared method. Others share `UNDECLARED`. */
@@ -32,6 +43,7 @@ export class StateTable {
   constructor(graph: Graph) {
     const { root, size } = buildTree(graph);
     this.#root = root;
+    this.hasRegexes = graph.endpoints.some(({ action }) => action.regex);
     this.#methods = new Map(graph.methods.map((method, i) => [method, UNDECLARED + 1 + i]));
     this.capacity = BASE_CAPACITY + CAPACITY_PER_ENTRY * size;
     this.start = this.stateOf([root]);
@@ -45,11 +57,30 @@ export class StateTable {
     return state;
   }
 
+  /** Walks a decoded path, and links its way in the letters so that the next such request can be scanned. */
+  learn(segments: readonly string[]): State {
+    this.trim();
+    let state = this.start;
+    let row = state.visit();
+    for (const segment of segments) {
+      const next = state.after(segment);
+      const nextRow = next.visit();
+      if (row !== 0 && nextRow !== 0)
+        this.letters.link(row, state.has(segment) ? segment : undefined, nextRow);
+      state = next;
+      row = nextRow;
+    }
+    return state;
+  }
+
   /** Begins again if the table is full. States already handed out stay valid. */
   trim(): void {
     if (this.size <= this.capacity) return;
     this.#states.clear();
     this.size = 0;
+    this.letters = new Letters();
+    this.indexed = [];
+    this.shortcuts = [];
     this.start = this.stateOf([this.#root]);
   }
 
@@ -82,15 +113,14 @@ export class StateTable {
   }
 }
 
-/** One row of the table. The matcher's scan reads the public fields; the methods fill them in. */
+/** All the places that some path can have reached. What follows from it is worked out on first use. */
 export class State {
-  /** Its words, once it has been visited enough to pay for the index. */
-  letters: Letters<State> | undefined = undefined;
-  /** Where a segment that is none of its words leads. */
-  other: State | undefined = undefined;
+  /** Its first row in the table's letters, or 0 until it has been visited enough to pay for one. */
+  row = 0;
   readonly plans: (Plan | undefined)[] = [];
   readonly places: readonly Place[];
   readonly #table: StateTable;
+  #other: State | undefined;
   #next: Map<string, State> | undefined;
   #words: ReadonlySet<string> | ReadonlyMap<string, unknown> | undefined;
   #endpoints: readonly Vertex[] | undefined;
@@ -123,19 +153,28 @@ export class State {
     return this.#words.keys();
   }
 
-  /** Counts a visit by the scan, and indexes the words when that has become worth while. */
-  visit(): Letters<State> | undefined {
-    if (--this.#visitsToIndex > 0) return undefined;
-    const words = [...this.words()];
-    this.#table.size += OBJECT * (1 + words.length);
-    return (this.letters = buildLetters(words));
+  /** Counts a visit and gives `row`, having indexed the words if that has become worth while. */
+  visit(): number {
+    if (this.row !== 0 || --this.#visitsToIndex > 0) return this.row;
+    const { letters, indexed, shortcuts } = this.#table;
+    const { used } = letters;
+    this.row = letters.add(indexed.push(this) - 1, this.words());
+    for (let i = 0; i < COMMON_METHODS; i++) shortcuts.push(undefined);
+    this.#table.size += letters.used - used + COMMON_METHODS;
+    if (this.row === 0) this.#visitsToIndex = Infinity;
+    else if (this.places.length === 0 && !this.#table.hasRegexes) letters.deadEnd = this.row;
+    return this.row;
+  }
+
+  /** Whether a segment is one of its words. */
+  has(segment: string): boolean {
+    return this.#words?.has(segment) ?? this.places.some((place) => place.literals?.has(segment));
   }
 
   after(segment: string): State {
     let state = this.#next?.get(segment);
     if (state) return state;
-    const isWord = this.#words?.has(segment) ?? this.places.some((place) => place.literals?.has(segment));
-    if (!isWord) return this.afterOther();
+    if (!this.has(segment)) return this.afterOther();
     state = this.#step(segment);
     // A segment may be a slice that keeps its whole URL alive, so the key is a copy.
     (this.#next ??= new Map()).set([...segment].join(''), state);
@@ -144,7 +183,7 @@ export class State {
   }
 
   afterOther(): State {
-    return (this.other ??= this.#step(undefined));
+    return (this.#other ??= this.#step(undefined));
   }
 
   plan(method: string): Plan {
