@@ -1,30 +1,38 @@
-import { json } from 'node:stream/consumers';
+import { randomUUID } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Readable } from 'node:stream';
+import type Negotiator from 'negotiator';
+import { RequestBody } from '../body/body.js';
+import { parsersOf, type Parsers } from '../body/parsers.js';
+import { parseCookies, verifyCookies, type Cookies } from '../cookies/parse.js';
 import type { Exchange } from '../http/exchange.js';
 import type { HttpError } from '../response/http-error.js';
+import type { ActionInfo } from '../types/action-info.js';
+import { validateForm } from '../validation/form.js';
+import type { Infer, Schema } from '../validation/schema.js';
+import type { FormValidation, HttpRequest } from './http-request.js';
+import { load } from './load.js';
+import { readForwarded, type Forwarded } from './proxy.js';
+import { badQuery, parseQuery, type Fields } from './query.js';
 import type { RequestSettings } from './settings.js';
 
-/** `c.req`. Nothing is parsed until it is asked for. */
-export interface HttpRequest {
-  readonly method: string;
-  /** The path and query as sent, below `basePath`. */
-  readonly target: string;
-  /** What stands before `target` in the client's URL. */
-  readonly basePath: string;
-  readonly scheme: 'http' | 'https';
-  /** With the port, if the client sent one. */
-  readonly host: string;
-  /** The client's address. */
-  readonly address: string | undefined;
-  readonly query: Readonly<Record<string, string | string[] | undefined>>;
-  header(name: string): string | undefined;
-  /** The parsed body. */
-  data(): Promise<unknown>;
-}
+export type { HttpRequest };
+
+let Accept: typeof Negotiator | undefined;
 
 export class IncomingRequest implements HttpRequest {
   readonly method: string;
   readonly target: string;
-  #data: Promise<unknown> | undefined;
+  /** Whether `accepts` was asked, so that the answer must carry `Vary: Accept`. */
+  varies = false;
+  /** Set once the URL is matched: `data` uses its parsers. */
+  endpoint: ActionInfo | undefined = undefined;
+  #id: string | undefined;
+  #query: Fields | undefined;
+  #cookies: Cookies | undefined;
+  #signedCookies: Cookies | undefined;
+  #forwarded: Forwarded | undefined;
+  #body: RequestBody | undefined;
 
   constructor(
     readonly exchange: Exchange,
@@ -34,39 +42,103 @@ export class IncomingRequest implements HttpRequest {
     this.target = exchange.target;
   }
 
+  get id(): string {
+    return (this.#id ??= randomUUID());
+  }
+
+  get path(): string {
+    const mark = this.target.indexOf('?');
+    return mark === -1 ? this.target : this.target.slice(0, mark);
+  }
+
   get basePath(): string {
-    return this.settings.basePath + this.exchange.basePath;
+    return (this.#proxied()?.prefix ?? this.settings.basePath) + this.exchange.basePath;
   }
 
   get scheme(): 'http' | 'https' {
-    return this.exchange.encrypted ? 'https' : 'http';
+    return this.#proxied()?.scheme ?? (this.exchange.encrypted ? 'https' : 'http');
   }
 
   get host(): string {
-    return this.header('host') ?? '';
+    return this.#proxied()?.host ?? this.headers.host ?? '';
   }
 
   get address(): string | undefined {
-    return this.exchange.remoteAddress;
+    const address = this.#proxied()?.address ?? this.exchange.remoteAddress;
+    // A socket that takes both families writes an IPv4 client as `::ffff:192.0.2.1`.
+    return address?.startsWith('::ffff:') && address.includes('.') ? address.slice(7) : address;
   }
 
-  get query(): Record<string, string | string[] | undefined> {
-    return Object.fromEntries(new URL(this.target, 'http://localhost').searchParams);
+  get query(): Fields {
+    return (this.#query ??= parseQuery(this.target));
+  }
+
+  get cookies(): Cookies {
+    return (this.#cookies ??= parseCookies(this.headers.cookie));
+  }
+
+  get signedCookies(): Cookies {
+    return (this.#signedCookies ??= verifyCookies(this.cookies, this.settings.secrets));
+  }
+
+  get headers(): IncomingHttpHeaders {
+    return this.exchange.headers;
+  }
+
+  get body(): RequestBody {
+    return (this.#body ??= new RequestBody(this.exchange, this.settings));
   }
 
   header(name: string): string | undefined {
-    return this.exchange.headers[name.toLowerCase()]?.toString();
+    const value = this.exchange.headers[name.toLowerCase()];
+    // Node's headers inherit from Object, so `constructor` finds something that is no header.
+    return typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') : undefined;
   }
 
-  data(): Promise<unknown> {
-    return (this.#data ??= json(this.exchange.body()));
+  accepts<const Type extends string>(...types: readonly Type[]): Type | undefined {
+    this.varies = true;
+    const { accept } = this.headers;
+    if (!accept || accept === '*/*' || types.length === 0) return types[0];
+    Accept ??= load('negotiator') as typeof Negotiator;
+    return new Accept({ headers: { accept } }).mediaType([...types]) as Type | undefined;
+  }
+
+  data(options?: { readonly parsers?: Parsers | undefined }): Promise<unknown> {
+    const inherited = this.endpoint && parsersOf(this.endpoint);
+    return this.body.data(options?.parsers ? { ...inherited, ...options.parsers } : inherited);
+  }
+
+  text(): Promise<string> {
+    return this.body.text();
+  }
+
+  bytes(): Promise<Buffer> {
+    return this.body.bytes();
+  }
+
+  stream(): Readable {
+    return this.body.stream();
+  }
+
+  validate<const Of extends Schema>(
+    schema: Of,
+    options: { readonly in?: 'body' | 'query'; readonly parsers?: Parsers | undefined } = {},
+  ): Promise<FormValidation<Infer<Of>>> {
+    return validateForm(this, schema, options) as Promise<never>;
   }
 
   /** The refusal for a request that no action may see, such as one whose query has a broken escape. */
   malformed(): HttpError | undefined {
-    return undefined;
+    return badQuery(this.target);
   }
 
   /** Frees what reading the request took, once it is answered. */
-  release(): void {}
+  release(): void {
+    this.#body?.release();
+  }
+
+  #proxied(): Forwarded | undefined {
+    const { trust } = this.settings;
+    return trust && (this.#forwarded ??= readForwarded(this.exchange, trust));
+  }
 }

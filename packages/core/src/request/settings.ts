@@ -1,16 +1,96 @@
+import type { Parsers } from '../body/parsers.js';
+import { badOption } from './bad-option.js';
+import { compileTrust, type Trust } from './proxy.js';
+
 /** The limits on what is read from a request. */
-export interface BodyLimits {}
+export interface BodyLimits {
+  /** The bytes of a body that is held in memory, after decompression. Default: 1 MiB. */
+  readonly bodySize?: number;
+  /** How deeply a body's arrays and objects may nest. Default: 128. */
+  readonly bodyDepth?: number;
+  /** The fields of a form. Default: 1,000. */
+  readonly formFields?: number;
+  /** The bytes of one uploaded file, or of `c.req.stream()`. Default: 100 MiB. */
+  readonly uploadSize?: number;
+  /** The files of one request. Default: 20. */
+  readonly uploadFiles?: number;
+  /** The milliseconds that a body may take to arrive. Default: 5 minutes. */
+  readonly bodyTimeout?: number;
+}
 
 /** The options of `createApp` that say how requests are read. */
 export interface RequestOptions {
   /** The path that a proxy serves the app under, such as `/shop`. `uriFor` puts it in front. */
   readonly basePath?: string;
+  /** Keys for signed cookies, each of 32 characters or more. The first signs, and all verify. */
+  readonly secrets?: readonly string[];
+  /**
+   * Whose `X-Forwarded-*` headers to believe: the number of proxies in front of the app, or their addresses
+   * and subnets, with `loopback` and `private` for the usual ones. Default: nobody's.
+   */
+  readonly trustProxy?: number | string | readonly string[] | false;
+  /** Parsers for more media types than JSON and forms. */
+  readonly parsers?: Parsers;
+  /** The folder for uploads while their request lasts. Default: the system's temporary folder. */
+  readonly uploadDir?: string;
 }
 
 export interface RequestSettings {
   readonly basePath: string;
+  readonly secrets: readonly string[];
+  readonly trust: Trust | undefined;
+  readonly parsers: Parsers | undefined;
+  readonly uploadDir: string | undefined;
+  readonly limits: Required<BodyLimits>;
 }
 
-export function requestSettings(options: RequestOptions, _limits: BodyLimits): RequestSettings {
-  return { basePath: options.basePath ?? '' };
+const MIB = 1024 * 1024;
+const DEFAULT_LIMITS: Required<BodyLimits> = {
+  bodySize: MIB,
+  bodyDepth: 128,
+  formFields: 1000,
+  uploadSize: 100 * MIB,
+  uploadFiles: 20,
+  bodyTimeout: 5 * 60_000,
+};
+const MIN_SECRET_LENGTH = 32;
+
+export function requestSettings(options: RequestOptions, limits: BodyLimits): RequestSettings {
+  const { basePath = '', secrets = [], trustProxy, parsers, uploadDir } = options;
+  return {
+    basePath: checkBasePath(basePath),
+    secrets: checkSecrets(secrets),
+    trust: compileTrust(trustProxy),
+    parsers,
+    uploadDir,
+    limits: checkLimits(limits),
+  };
+}
+
+function checkBasePath(basePath: string): string {
+  const trimmed = basePath.replace(/\/$/, '');
+  if (/^(?:\/[^/\\?#\s]+)*$/.test(trimmed)) return trimmed;
+  throw badOption(`\`basePath\` is ${JSON.stringify(basePath)}.`, "Write a path such as '/shop'.");
+}
+
+function checkSecrets(secrets: readonly unknown[]): readonly string[] {
+  const isStrong = (secret: unknown): secret is string =>
+    typeof secret === 'string' && secret.length >= MIN_SECRET_LENGTH;
+  if (Array.isArray(secrets) && secrets.every(isStrong)) return [...secrets];
+  throw badOption(
+    `\`secrets\` must be a list of strings, each of ${MIN_SECRET_LENGTH} characters or more.`,
+    'Make one with `openssl rand -base64 32`, and check that its environment variable is set.',
+  );
+}
+
+function checkLimits(given: BodyLimits): Required<BodyLimits> {
+  const limits = { ...DEFAULT_LIMITS };
+  for (const name of Object.keys(limits) as (keyof BodyLimits)[]) {
+    const limit = given[name] ?? limits[name];
+    if (!(Number.isInteger(limit) || limit === Infinity) || limit < 0) {
+      throw badOption(`\`limits.${name}\` is ${String(limit)}.`, 'Give a whole number from 0, or Infinity.');
+    }
+    limits[name] = limit;
+  }
+  return limits;
 }

@@ -1,9 +1,28 @@
+import type { FieldError } from '../response/http-error.js';
+
+export type { Infer } from './infer.js';
+
 /** A JSON Schema, or a Standard Schema such as zod's and valibot's. */
 export type Schema = object;
 
-/** The type of the values that a schema passes. */
-export type Infer<Of> = Of extends undefined
-  ? undefined
-  : Of extends { readonly '~standard': { readonly types?: { readonly output: infer Output } | undefined } }
-    ? Output
-    : unknown;
+/** What a schema made of some input: the value that it passes, or every bad field. */
+export type Validation<Value = unknown> =
+  | { readonly ok: true; readonly value: Value; readonly fields?: undefined }
+  | { readonly ok: false; readonly value?: undefined; readonly fields: readonly FieldError[] };
+
+/** Where input came from, and whether it is text (a query or a form) to be read as the schema's types. */
+export interface Source {
+  readonly in: FieldError['in'];
+  readonly coerce: boolean;
+}
+
+/** A schema of either kind, ready to run. */
+export interface Compiled {
+  /** It may change `input`, which must be the caller's own copy. */
+  input(input: unknown, source: Source): Validation | Promise<Validation>;
+  /** A copy of a result with only the declared fields. It leaves the result alone. */
+  output(result: unknown): Validation | Promise<Validation>;
+}
+
+/** How many bad fields one validation reports. */
+export const MAX_FIELD_ERRORS = 100;

@@ -1,0 +1,187 @@
+import type { Readable, Writable } from 'node:stream';
+import { MIMEType } from 'node:util';
+import { load } from '../request/load.js';
+import { charsetOf } from '../request/media-type.js';
+import { addField, emptyFields, type Fields } from '../request/query.js';
+import type { RequestSettings } from '../request/settings.js';
+import { decoderFor } from './charset.js';
+import { CHARSET_FIELD } from './form.js';
+import { readPartHeaders, type PartHeaders, type RawHeaders } from './part-headers.js';
+import { badBody, cutShort, overLimit, quote } from './refusals.js';
+import { BodySource, type Sink } from './source.js';
+import { TempFiles } from './temp-files.js';
+import { Upload } from './upload.js';
+
+/** Busboy's own splitter. Its upper layer would replace bad bytes and misread legacy charsets, silently. */
+type Dicer = new (options: { boundary: string; partHwm: number }) => Writable;
+
+interface Entry {
+  readonly headers: PartHeaders;
+  /** A field's bytes. */
+  readonly chunks: Buffer[];
+  upload?: Upload;
+}
+
+/** The limits are looked at after this many bytes, however large a chunk is. */
+const SLICE = 16 * 1024;
+/** Parts never hold the splitter back: it is the source that waits for the disk. */
+const NEVER_FULL = 2 ** 30;
+
+/** Reads `multipart/form-data`: fields into memory, and files to disk. */
+export class MultipartForm implements Sink {
+  readonly source: BodySource;
+  readonly #limits: RequestSettings['limits'];
+  readonly #files: TempFiles;
+  readonly #splitter: Writable;
+  readonly #entries: Entry[] = [];
+  readonly #openFileParts = new Set<Readable>();
+  readonly #done: Promise<void>;
+  #settle!: (error?: Error) => void;
+  #settled = false;
+  #charset: string | undefined;
+  #counts = { parts: 0, fields: 0, files: 0, bytes: 0, fileBytes: 0 };
+  /** What must end before the form is whole: the source, the splitter, and each part. */
+  #pending = 2;
+
+  constructor(contentType: string, { limits, uploadDir }: RequestSettings) {
+    const boundary = new MIMEType(contentType).params.get('boundary');
+    if (!boundary || boundary.length > 200)
+      throw badBody('The Content-Type has no usable multipart boundary.');
+    this.#limits = limits;
+    this.#charset = charsetOf(contentType);
+    this.#files = new TempFiles(uploadDir);
+    this.#done = new Promise(
+      (resolve, reject) => (this.#settle = (error) => (error ? reject(error) : resolve())),
+    );
+    const most = limits.bodySize + (limits.uploadFiles * limits.uploadSize || 0);
+    this.source = new BodySource(
+      limits,
+      { bytes: most, name: most > limits.bodySize ? 'uploadSize' : 'bodySize' },
+      this,
+    );
+
+    const { Dicer } = load('@fastify/busboy') as { Dicer: Dicer };
+    this.#splitter = new Dicer({ boundary, partHwm: NEVER_FULL })
+      .on('part', (part: Readable) => this.#open(part))
+      .on('error', (cause) => this.fail(badBody('The multipart body has no closing boundary.', cause)))
+      .once('finish', () => this.#oneEnded());
+  }
+
+  /** Each call gives a new object, with the same uploads. */
+  async fields(): Promise<Fields<string | Upload>> {
+    await this.#done;
+    const fields = emptyFields<string | Upload>();
+    for (const { headers, chunks, upload } of this.#entries) {
+      const { name, fileName, charset = this.#charset } = headers;
+      if (fileName === undefined) {
+        addField(fields, name, decoderFor(charset)(Buffer.concat(chunks), `The field ${quote(name)}`));
+      } else if (upload !== undefined && (upload.name !== '' || upload.size > 0)) {
+        addField(fields, name, upload);
+      }
+    }
+    return fields;
+  }
+
+  write(chunk: Buffer): void {
+    const counts = this.#counts;
+    for (let start = 0; start < chunk.length && !this.#settled; start += SLICE) {
+      const slice = chunk.subarray(start, start + SLICE);
+      counts.bytes += slice.length;
+      // What follows the closing boundary is counted, and is not the splitter's.
+      if (this.#splitter.writable) this.#splitter.write(slice);
+      let notFiles = counts.bytes - counts.fileBytes;
+      for (const part of this.#openFileParts) notFiles -= part.readableLength;
+      if (notFiles > this.#limits.bodySize) this.fail(overLimit(this.#limits, 'bodySize'));
+    }
+  }
+
+  end(): void {
+    if (this.#splitter.writable) this.#splitter.end();
+    this.#oneEnded();
+  }
+
+  fail(error: Error): void {
+    if (this.#settled) return;
+    this.#settled = true;
+    this.source.stop();
+    this.#files.removeAll();
+    this.#settle(error);
+  }
+
+  /** Stops reading, if it still is, and removes the files. */
+  discard(): void {
+    if (this.#settled) this.#files.removeAll();
+    else this.fail(cutShort());
+  }
+
+  #oneEnded(): void {
+    if (--this.#pending > 0 || this.#settled) return;
+    this.#settled = true;
+    this.#settle();
+  }
+
+  #open(part: Readable): void {
+    const limits = this.#limits;
+    // The splitter reports the same fault itself.
+    part.on('error', () => {});
+    // A file input that was left empty is neither a field nor a file, but it is not free.
+    if (++this.#counts.parts > limits.formFields + limits.uploadFiles)
+      this.fail(overLimit(limits, 'formFields'));
+    part.once('header', (raw: RawHeaders) => {
+      if (this.#settled) return;
+      try {
+        const entry = { headers: readPartHeaders(raw, decoderFor(this.#charset)), chunks: [] };
+        this.#entries.push(entry);
+        this.#pending++;
+        if (entry.headers.fileName === undefined) this.#readField(part, entry);
+        else this.#readFile(part, entry);
+      } catch (thrown) {
+        this.fail(thrown as Error);
+      }
+    });
+  }
+
+  #readField(part: Readable, { headers, chunks }: Entry): void {
+    if (++this.#counts.fields > this.#limits.formFields) throw overLimit(this.#limits, 'formFields');
+    // A copy, since a slice would keep the whole chunk of a file that it came with.
+    part.on('data', (chunk: Buffer) => chunks.push(Buffer.from(chunk)));
+    part.on('end', () => {
+      if (headers.name === CHARSET_FIELD) this.#charset ??= Buffer.concat(chunks).toString() || undefined;
+      this.#oneEnded();
+    });
+  }
+
+  #readFile(part: Readable, entry: Entry): void {
+    const limits = this.#limits;
+    const { fileName: name = '', type } = entry.headers;
+    let file: Writable | undefined;
+    let size = 0;
+    const open = (): Writable | undefined => {
+      if (++this.#counts.files > limits.uploadFiles) this.fail(overLimit(limits, 'uploadFiles'));
+      if (this.#settled) return undefined;
+      const created = this.#files.create();
+      return created
+        .on('error', (error) => this.fail(error))
+        .on('drain', () => this.source.resume())
+        .on('close', () => {
+          entry.upload = new Upload(String(created.path), { name, type, size });
+          // A stream that is ending emits no `drain`.
+          this.source.resume();
+          this.#oneEnded();
+        });
+    };
+    if (name !== '') file = open();
+
+    this.#openFileParts.add(part);
+    part.on('data', (chunk: Buffer) => {
+      this.#counts.fileBytes += chunk.length;
+      if ((size += chunk.length) > limits.uploadSize) this.fail(overLimit(limits, 'uploadSize'));
+      if (!this.#settled && (file ??= open())?.write(chunk) === false) this.source.pause();
+    });
+    part.on('end', () => {
+      this.#openFileParts.delete(part);
+      if (file === undefined) this.#oneEnded();
+      else file.end();
+    });
+  }
+}

@@ -1,0 +1,78 @@
+import { BlockList, isIP } from 'node:net';
+import type { Exchange } from '../http/exchange.js';
+import { badOption } from './bad-option.js';
+
+/** Whether the peer that is `hop` steps from the app (0 is the socket's) is a proxy of ours. */
+export type Trust = (address: string | undefined, hop: number) => boolean;
+
+/** What trusted proxies say of a request. What they do not say, or say badly, is absent. */
+export interface Forwarded {
+  readonly address: string | undefined;
+  readonly scheme?: 'http' | 'https' | undefined;
+  readonly host?: string | undefined;
+  readonly prefix?: string | undefined;
+}
+
+const NAMED_RANGES = new Map([
+  ['loopback', ['127.0.0.0/8', '::1']],
+  ['private', ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', 'fc00::/7']],
+]);
+const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
+/** It goes into links and redirects, so it may hold nothing that leads off the site or out of an attribute. */
+const PREFIX = /^(?:\/(?!(?:\.|%2e){1,2}(?:\/|$))(?:[\w.~:@+=-]|%[\da-f]{2})+)*$/i;
+
+const familyOf = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
+
+export function compileTrust(option: unknown): Trust | undefined {
+  if (option === undefined || option === false || option === 0) return undefined;
+  if (typeof option === 'number' && Number.isInteger(option) && option > 0) return (_, hop) => hop < option;
+
+  const proxies = new BlockList();
+  for (const range of [option].flat().flatMap((one) => NAMED_RANGES.get(one as string) ?? one)) {
+    const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(String(range)) ?? [];
+    const width = isIP(address) === 4 ? 32 : 128;
+    if (isIP(address) === 0 || Number(bits) > width) {
+      throw badOption(
+        `\`trustProxy\` holds ${JSON.stringify(range)}, which is no address or subnet.`,
+        "Give the number of proxies in front of the app, or a list such as ['loopback', '10.0.0.0/8'].",
+      );
+    }
+    proxies.addSubnet(address, Number(bits ?? width), familyOf(address));
+  }
+  return (address) => address !== undefined && proxies.check(address, familyOf(address));
+}
+
+/** Each proxy appends to these headers, so they are read from the right: the left is the client's to forge. */
+export function readForwarded({ headers, remoteAddress }: Exchange, trust: Trust): Forwarded {
+  const list = (name: string): string[] => headers[name]?.toString().split(',') ?? [];
+  const peers = list('x-forwarded-for');
+  let address = remoteAddress;
+  let hops = 0;
+  while (trust(address, hops)) {
+    hops++;
+    const peer = withoutPort(peers.pop()?.trim() ?? '');
+    if (isIP(peer) === 0) break;
+    address = peer;
+  }
+  if (hops === 0) return { address };
+
+  const told = (name: string): string | undefined => {
+    const values = list(name);
+    return values[Math.max(0, values.length - hops)]?.trim();
+  };
+  const scheme = told('x-forwarded-proto')?.toLowerCase();
+  const host = told('x-forwarded-host');
+  const prefix = told('x-forwarded-prefix')?.replace(/\/$/, '');
+  return {
+    address,
+    scheme: scheme === 'http' || scheme === 'https' ? scheme : undefined,
+    host: host !== undefined && HOST.test(host) ? host : undefined,
+    prefix: prefix !== undefined && PREFIX.test(prefix) ? prefix : undefined,
+  };
+}
+
+/** Some load balancers write `192.0.2.1:4711` and `[2001:db8::1]:4711`. */
+function withoutPort(peer: string): string {
+  const match = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(peer);
+  return match?.[1] ?? match?.[2] ?? peer;
+}

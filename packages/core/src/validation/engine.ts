@@ -1,0 +1,68 @@
+import type { Ajv2020, ValidateFunction } from 'ajv/dist/2020.js';
+import { Upload } from '../body/upload.js';
+import { load } from '../request/load.js';
+import { typeMatches } from '../request/media-type.js';
+import type { Node, Normalized, UploadRule, Vocabulary } from './normalize.js';
+
+/** `first` stops at a fault and `all` goes on, and both fill in defaults. `test` changes nothing. */
+export type Mode = 'first' | 'all' | 'test';
+
+/** An ajv keeps all that it has compiled, so it is replaced after this many, and goes with its validators. */
+const COMPILES_PER_ENGINE = 500;
+const NOT_SUPPORTED = new Set(['$async', '$dynamicRef', '$recursiveRef', 'upload']);
+
+const engines = new Map<string, { readonly ajv: Ajv2020; compiles: number }>();
+
+function createAjv(mode: Mode, ownProperties: boolean): Ajv2020 {
+  const library = load('ajv/dist/2020.js') as { Ajv2020: typeof Ajv2020 };
+  // `normalize` and ajv's own keywords refuse a bad schema, without the cost of compiling the meta-schema.
+  const ajv = new library.Ajv2020({
+    meta: false,
+    validateSchema: false,
+    addUsedSchema: false,
+    strict: false,
+    strictNumbers: true,
+    logger: false,
+    allErrors: mode === 'all',
+    useDefaults: mode !== 'test',
+    ownProperties,
+  });
+  (load('ajv-formats') as (ajv: Ajv2020) => void)(ajv);
+  return ajv.addKeyword({ keyword: 'upload', validate: checkUpload });
+}
+
+function engineFor(mode: Mode, ownProperties: boolean): { readonly ajv: Ajv2020; compiles: number } {
+  const key = `${mode} ${ownProperties}`;
+  let engine = engines.get(key);
+  if (engine === undefined || engine.compiles >= COMPILES_PER_ENGINE) {
+    engines.set(key, (engine = { ajv: createAjv(mode, ownProperties), compiles: 0 }));
+  }
+  return engine;
+}
+
+export const vocabulary: Vocabulary = {
+  hasKeyword: (name) =>
+    engineFor('first', false).ajv.RULES.keywords[name] === true && !NOT_SUPPORTED.has(name),
+  hasFormat: (name) => Object.hasOwn(engineFor('first', false).ajv.formats, name),
+};
+
+/** Compiles one node of a schema. */
+export function compileNode({ $defs, namesInherited }: Normalized, node: Node, mode: Mode): ValidateFunction {
+  const engine = engineFor(mode, namesInherited);
+  engine.compiles++;
+  return engine.ajv.compile(typeof node === 'boolean' ? node : { ...node, $defs });
+}
+
+function checkUpload({ types, minSize, maxSize, nullable }: UploadRule, value: unknown): boolean {
+  const fail = (keyword: string, message: string, limit: string | number): false => {
+    Object.assign(checkUpload, { errors: [{ keyword, message, params: { limit } }] });
+    return false;
+  };
+  if (!(value instanceof Upload))
+    return (nullable && value === null) || fail('format', 'must be a file', 'binary');
+  if (types?.some((wanted) => typeMatches(wanted, value.type)) === false) {
+    return fail('contentMediaType', `must be a file of the type ${types.join(' or ')}`, types.join(', '));
+  }
+  if (value.size < minSize) return fail('minLength', `must have at least ${minSize} bytes`, minSize);
+  return value.size <= maxSize || fail('maxLength', `must have at most ${maxSize} bytes`, maxSize);
+}

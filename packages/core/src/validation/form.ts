@@ -1,0 +1,30 @@
+import type { Parsers } from '../body/parsers.js';
+import type { FormValidation } from '../request/http-request.js';
+import type { IncomingRequest } from '../request/request.js';
+import { compiled } from './compile.js';
+import { copyData, isPlainObject } from './plain-data.js';
+import type { Schema } from './schema.js';
+
+/** `c.req.validate`. A body that cannot be read at all still rejects, since there is no form to show again. */
+export async function validateForm(
+  req: IncomingRequest,
+  schema: Schema,
+  { in: place = 'body', parsers }: { readonly in?: 'body' | 'query'; readonly parsers?: Parsers | undefined },
+): Promise<FormValidation> {
+  const validator = compiled(schema);
+  const sent = place === 'query' ? req.query : await req.data({ parsers });
+  const coerce = place === 'query' || req.body.isForm;
+  const validation = await validator.input(copyData(sent), { in: place, coerce });
+
+  const input = Object.create(null) as Record<string, string>;
+  for (const [name, value] of Object.entries(isPlainObject(sent) ? sent : {})) {
+    const first: unknown = Array.isArray(value) ? value[0] : value;
+    if (['string', 'number', 'boolean'].includes(typeof first)) input[name] = String(first);
+  }
+  const errors = Object.create(null) as Record<string, string>;
+  for (const { field, message } of validation.fields ?? []) {
+    errors[field] ??= message;
+    errors[field.replace(/\.\d+$/, '')] ??= message;
+  }
+  return { ...validation, input, errors };
+}

@@ -1,0 +1,69 @@
+import type { ValidateFunction } from 'ajv';
+import type { FieldError } from '../response/http-error.js';
+import { toFieldErrors } from './ajv-errors.js';
+import { coerce } from './coerce.js';
+import { compileNode, vocabulary } from './engine.js';
+import { normalize, type Node, type Normalized } from './normalize.js';
+import { projectInput, projectOutput } from './project.js';
+import type { Compiled, Source, Validation } from './schema.js';
+import { Shape } from './shape.js';
+
+/**
+ * Ajv cannot stop after some number of errors. Half a million bad items would fill the heap with them, and a
+ * recursive union multiplies them at each level, so beyond these sizes only the first fault is reported.
+ */
+const MAX_VALUES_FOR_ALL_ERRORS = 5000;
+const MAX_RECURSION_FOR_ALL_ERRORS = 6;
+
+export class JsonSchema implements Compiled {
+  readonly #schema: Normalized;
+  readonly #shape: Shape;
+  readonly #validate: ValidateFunction;
+  #validateAll: ValidateFunction | undefined;
+
+  constructor(source: object) {
+    const schema = (this.#schema = normalize(source, vocabulary));
+    this.#validate = compileNode(schema, schema.root, 'first');
+    const tests = new Map<Node, ValidateFunction>();
+    const fits = (node: Node, value: unknown): boolean => {
+      if (!tests.has(node)) tests.set(node, compileNode(schema, node, 'test'));
+      return tests.get(node)!(value);
+    };
+    this.#shape = Shape.of({ schema, fits });
+  }
+
+  input(input: unknown, source: Source): Validation {
+    const value = source.coerce ? coerce(input, this.#shape) : input;
+    if (!this.#validate(value)) return { ok: false, fields: this.#faults(value, source.in) };
+    return { ok: true, value: projectInput(value, this.#shape) };
+  }
+
+  output(result: unknown): Validation {
+    const value = projectOutput(result, this.#shape);
+    return this.#validate(value) ? { ok: true, value } : { ok: false, fields: this.#faults(value, 'body') };
+  }
+
+  #faults(value: unknown, place: FieldError['in']): FieldError[] {
+    if (value === undefined) {
+      return [{ in: place, field: '', reason: 'missing', message: 'is required', keyword: 'required' }];
+    }
+    const schema = this.#schema;
+    let validate = this.#validate;
+    if (isSmall(value, schema.isRecursive ? MAX_RECURSION_FOR_ALL_ERRORS : Infinity)) {
+      validate = this.#validateAll ??= compileNode(schema, schema.root, 'all');
+      validate(value);
+    }
+    return toFieldErrors(validate.errors ?? this.#validate.errors!, place);
+  }
+}
+
+function isSmall(root: unknown, maxDepth: number): boolean {
+  let budget = MAX_VALUES_FOR_ALL_ERRORS;
+  const visit = (value: unknown, depth: number): boolean => {
+    if (--budget < 0) return false;
+    if (typeof value !== 'object' || value === null) return true;
+    const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
+    return depth < maxDepth && children.every((child) => visit(child, depth + 1));
+  };
+  return visit(root, 0);
+}

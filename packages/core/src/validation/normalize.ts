@@ -1,0 +1,176 @@
+// A JSON Schema as the user wrote it becomes one in a single dialect, with no ids, so that one ajv compiles
+// all schemas without their names meeting, and the code that walks a schema has one kind of `$ref` to follow.
+
+/** One schema within a normalised one. `true` and `false` stand for themselves. */
+export type Node = boolean | ObjectNode;
+
+export interface ObjectNode {
+  /** Always `#/$defs/<index>`. */
+  readonly $ref?: string;
+  readonly type?: string | readonly string[];
+  readonly nullable?: boolean;
+  readonly const?: unknown;
+  readonly enum?: readonly unknown[];
+  readonly default?: unknown;
+  readonly required?: readonly string[];
+  readonly properties?: Readonly<Record<string, Node>>;
+  readonly patternProperties?: Readonly<Record<string, Node>>;
+  readonly additionalProperties?: Node;
+  readonly unevaluatedProperties?: Node;
+  readonly dependentSchemas?: Readonly<Record<string, Node>>;
+  readonly prefixItems?: readonly Node[];
+  readonly items?: Node;
+  readonly allOf?: readonly Node[];
+  readonly anyOf?: readonly Node[];
+  readonly oneOf?: readonly Node[];
+  readonly if?: Node;
+  readonly then?: Node;
+  readonly else?: Node;
+  /** Ours: what `format: 'binary'` becomes. */
+  readonly upload?: UploadRule;
+}
+
+export interface UploadRule {
+  readonly types: readonly string[] | undefined;
+  readonly minSize: number;
+  readonly maxSize: number;
+  readonly nullable: boolean;
+}
+
+export interface Normalized {
+  readonly root: Node;
+  readonly $defs: Readonly<Record<string, Node>>;
+  /** Whether it names a field that every object inherits, such as `constructor`. */
+  readonly namesInherited: boolean;
+  /** Whether a `$ref` leads back to itself. */
+  readonly isRecursive: boolean;
+}
+
+/** The keywords and formats that the validator knows. */
+export interface Vocabulary {
+  hasKeyword(name: string): boolean;
+  hasFormat(name: string): boolean;
+}
+
+type Raw = Readonly<Record<string, unknown>>;
+
+const words = (text: string): Set<string> => new Set(text.split(' '));
+const ONE = words(
+  'items additionalItems unevaluatedItems contains additionalProperties unevaluatedProperties propertyNames not if then else',
+);
+const LIST = words('prefixItems allOf anyOf oneOf');
+const MAP = words('properties patternProperties dependentSchemas dependencies $defs definitions');
+const DROPPED = words(
+  '$id $anchor $schema $defs definitions $comment title description examples example externalDocs discriminator xml',
+);
+/** Any base will do: it only has to make relative ids comparable. */
+const BASE = 'schema://root/';
+
+const isRaw = (value: unknown): value is Raw =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** A copy of a keyword's value, with `change` applied to each schema in it. */
+function mapSchemas(
+  key: string,
+  value: unknown,
+  change: (schema: unknown, step: string) => unknown,
+): unknown {
+  if ((LIST.has(key) || key === 'items') && Array.isArray(value)) {
+    return value.map((one, index) => change(one, `${key}/${index}`));
+  }
+  if (MAP.has(key) && isRaw(value)) {
+    const isNames = (one: unknown): boolean => key === 'dependencies' && Array.isArray(one);
+    return Object.fromEntries(
+      Object.entries(value).map(([name, one]) => [name, isNames(one) ? one : change(one, `${key}/${name}`)]),
+    );
+  }
+  return ONE.has(key) ? change(value, key) : value;
+}
+
+/** Throws an `Error` that says where the schema is wrong. */
+export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
+  const bases = new Map<unknown, string>();
+  const named = new Map<string, unknown>([[BASE, schema]]);
+  const index = (node: unknown, outer: string, above: readonly unknown[]): void => {
+    if (!isRaw(node)) return;
+    if (above.includes(node)) throw new Error('it contains itself: use `$ref` for recursion');
+    const id = typeof node.$id === 'string' ? new URL(node.$id, outer).href.replace(/#$/, '') : undefined;
+    const base = id?.split('#')[0] ?? outer;
+    bases.set(node, base);
+    if (id !== undefined) named.set(id, node);
+    if (typeof node.$anchor === 'string') named.set(`${base}#${node.$anchor}`, node);
+    for (const key of Object.keys(node))
+      mapSchemas(key, node[key], (one) => index(one, base, [...above, node]));
+  };
+  index(schema, BASE, []);
+
+  const $defs: Record<string, Node> = {};
+  const numbers = new Map<unknown, number>();
+  let namesInherited = false;
+  let isRecursive = false;
+
+  const follow = (ref: string, from: Raw, place: string): string => {
+    const url = new URL(ref, bases.get(from) ?? BASE).href.replace(/#$/, '');
+    const target = named.get(url) ?? atPointer(named.get(url.split('#')[0]!), url.split('#')[1]);
+    if (target === undefined) throw new Error(`${place} refers to "${ref}", which is not within the schema`);
+    if (!numbers.has(target)) {
+      const number = numbers.size;
+      numbers.set(target, number);
+      $defs[number] = convert(target, ref);
+    }
+    isRecursive ||= $defs[numbers.get(target)!] === undefined;
+    return `#/$defs/${numbers.get(target)}`;
+  };
+
+  const convert = (node: unknown, place: string): Node => {
+    if (typeof node === 'boolean') return node;
+    if (!isRaw(node) || '~standard' in node) throw new Error(`${place} is not a JSON Schema`);
+    const copy: Record<string, unknown> = {};
+    for (const [key, value] of Object.entries(node)) {
+      if (value === undefined || DROPPED.has(key) || key.startsWith('x-')) continue;
+      if (key !== 'additionalItems' && !vocabulary.hasKeyword(key)) {
+        throw new Error(`${place} has the unknown keyword "${key}" (start one of your own with "x-")`);
+      }
+      copy[key] = mapSchemas(key, value, (one, step) => convert(one, `${place}/${step}`));
+    }
+    if (typeof copy.$ref === 'string') copy.$ref = follow(copy.$ref, node, place);
+    if (typeof copy.format === 'string' && !vocabulary.hasFormat(copy.format)) {
+      throw new Error(`${place} has the unknown format "${copy.format}"`);
+    }
+    const names = [Object.keys(copy.properties ?? {}), copy.required ?? []].flat() as string[];
+    namesInherited ||= names.some((name) => name in Object.prototype);
+    return copy.format === 'binary' ? toUpload(copy) : toCurrentDraft(copy);
+  };
+
+  const root = convert(schema, '#');
+  return { root, $defs, namesInherited, isRecursive };
+}
+
+function atPointer(start: unknown, pointer: string | undefined): unknown {
+  if (!pointer?.startsWith('/')) return undefined;
+  let node = start;
+  for (const step of pointer.slice(1).split('/')) {
+    const key = decodeURIComponent(step).replaceAll('~1', '/').replaceAll('~0', '~');
+    node = Object.hasOwn(Object(node) as object, key) ? (node as Raw)[key] : undefined;
+  }
+  return node;
+}
+
+/** Draft 7, which TypeBox writes, has a list in `items` for a tuple. */
+function toCurrentDraft({ additionalItems, ...node }: Raw): ObjectNode {
+  if (!Array.isArray(node.items)) return node;
+  return { ...node, prefixItems: node.items as Node[], items: (additionalItems ?? true) as Node };
+}
+
+/** OpenAPI describes a file as a string of bytes, but the value to check is an `Upload`. */
+function toUpload({ contentMediaType, minLength = 0, maxLength, type, nullable }: Raw): ObjectNode {
+  const types = (contentMediaType as string | undefined)?.split(',').map((one) => one.trim().toLowerCase());
+  return {
+    upload: {
+      types,
+      minSize: Number(minLength),
+      maxSize: Number(maxLength ?? Number.MAX_SAFE_INTEGER),
+      nullable: nullable === true || [type].flat().includes('null'),
+    },
+  };
+}

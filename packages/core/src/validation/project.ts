@@ -1,0 +1,94 @@
+// Copies of a value with only what its schema declares. Ajv's `removeAdditional` cannot do this: it changes the
+// value itself, and the first branch of a union that it tries takes away the fields of the others.
+import type { Node } from './normalize.js';
+import type { Choice, Shape } from './shape.js';
+
+type Data = Record<string, unknown>;
+type Project = (value: unknown, shape: Shape) => unknown;
+
+/** For input that has passed its schema. A field stays if any branch that the value fits declares it. */
+export function projectInput(value: unknown, shape: Shape): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  while (shape.choices.length > 0) shape = shape.choose(fitting(shape.choices[0]!, value, shape));
+  return copy(value, shape, projectInput);
+}
+
+function fitting(choice: Choice, value: unknown, { document }: Shape): readonly Node[] {
+  if ('branches' in choice) return choice.branches.filter((branch) => document.fits(branch, value));
+  return [document.fits(choice.when, value) ? choice.then : choice.otherwise];
+}
+
+/** For a result, which is seen as `JSON.stringify` would see it, and is checked only afterwards. */
+export function projectOutput(result: unknown, shape: Shape): unknown {
+  if (typeof result !== 'object' || result === null) return result;
+  const { toJSON } = result as { toJSON?: unknown };
+  const value: unknown = typeof toJSON === 'function' ? toJSON.call(result) : result;
+  return typeof value === 'object' && value !== null ? settleOutput(value, shape) : value;
+}
+
+/**
+ * A result fits a strict branch only once it is cut down, so each branch is tried on its own copy. Of those
+ * that fit, the fullest wins. If none does, nothing is left, and the check that follows says so.
+ */
+function settleOutput(value: object, shape: Shape): unknown {
+  const [choice] = shape.choices;
+  if (choice === undefined) return copy(value, shape, projectOutput);
+  if (!('branches' in choice)) return settleOutput(value, shape.choose(fitting(choice, value, shape)));
+
+  const candidates = choice.branches.filter((branch) => mayFit(value, shape.choose([branch])));
+  let best: unknown;
+  for (const branch of candidates) {
+    const projected = settleOutput(value, shape.choose([branch]));
+    if (!shape.document.fits(branch, projected)) continue;
+    if (best === undefined || weigh(projected) > weigh(best)) best = projected;
+  }
+  return best ?? NO_BRANCH;
+}
+
+/** Stands for an object that fits no branch. Only a branch that takes anything would pass it, and that one fits. */
+const NO_BRANCH = Symbol('fits no branch');
+
+/** Rules a branch out by its tags and required fields, so that a recursive union is not copied once for each. */
+function mayFit(value: object, { nodes, fields }: Shape): boolean {
+  if (Array.isArray(value)) return true;
+  const data = value as Data;
+  return fields.every(({ name, shape }) => {
+    const field = data[name];
+    if (field === undefined) {
+      return shape.withDefault !== undefined || !nodes.some((node) => node.required?.includes(name));
+    }
+    if (typeof field === 'object') return true;
+    return shape.nodes.every((node) =>
+      'const' in node ? node.const === field : (node.enum?.includes(field) ?? true),
+    );
+  });
+}
+
+function weigh(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce((sum: number, child) => sum + weigh(child), 1);
+}
+
+function copy(value: object, shape: Shape, project: Project): unknown {
+  if (Array.isArray(value)) return value.map((item, index) => project(item, shape.item(index)));
+  if (shape.isFreeForm) return value;
+  const data = value as Data;
+  const kept: Data = {};
+  const { fields } = shape;
+  for (let index = 0; index < fields.length; index++) {
+    const { name, shape: inner } = fields[index]!;
+    // A plain read finds a class's getters too. What it finds on `Object.prototype` is a function.
+    const field = data[name];
+    if (field === undefined || typeof field === 'function') {
+      if (inner.withDefault !== undefined) kept[name] = structuredClone(inner.withDefault.default);
+    } else {
+      kept[name] = typeof field === 'object' ? project(field, inner) : field;
+    }
+  }
+  if (!shape.hasOthers) return kept;
+  for (const name of Object.keys(data)) {
+    const inner = name === '__proto__' || shape.named(name) ? undefined : shape.other(name);
+    if (inner !== undefined && data[name] !== undefined) kept[name] = project(data[name], inner);
+  }
+  return kept;
+}
