@@ -1,0 +1,2 @@
+export { pathPart } from '../routes/attributes.js';
+export { endPoint, pathArgs } from './attributes.js';
