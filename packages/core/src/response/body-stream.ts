@@ -50,7 +50,8 @@ export class BodyStream extends Readable {
   peek(): Promise<Buffer | null> {
     const first = (this.#first = this.#next());
     return new Promise((resolve, reject) => {
-      first.then(resolve, reject);
+      // Once it is destroyed, the source fails only because it was cancelled.
+      first.then(resolve, (thrown: Error) => this.destroyed || reject(thrown));
       this.once('close', () => (this.errored ? reject(this.errored) : resolve(null)));
     });
   }

@@ -10,6 +10,11 @@ import type { OutgoingResponse } from './response.js';
 
 type Encoding = 'br' | 'gzip';
 
+/** Negotiator's option that settles ties, which its published types lack. */
+interface Preferring {
+  encodings(offers: string[], options: { preferred: string[] }): string[];
+}
+
 /** The options of `compression`. */
 export interface CompressionOptions {
   /** The fewest bytes that are worth compressing. A stream of unknown length always is. Default: 1024. */
@@ -67,7 +72,7 @@ export class Compression {
     addVary(headers, 'Accept-Encoding');
     if (status === 206 || Number(headers['content-length']) < this.threshold) return;
     const offers = [...this.encodings, 'identity'];
-    const [chosen] = new this.Chooser(exchange).encodings(offers, { preferred: offers });
+    const [chosen] = (new this.Chooser(exchange) as Preferring).encodings(offers, { preferred: offers });
     if (chosen !== 'br' && chosen !== 'gzip') return;
 
     headers['content-encoding'] = chosen;

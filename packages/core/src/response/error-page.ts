@@ -13,7 +13,7 @@ export function setErrorPage(request: RequestState, error: HttpError): void {
   const title = statusText(status);
   const detail = message === title ? undefined : message;
   const debug = app.debug ? debugReport(request, error) : undefined;
-  const wantsPage = req.accepts?.(PROBLEM, 'application/json', 'text/html') === 'text/html';
+  const wantsPage = req.accepts(PROBLEM, 'application/json', 'text/html') === 'text/html';
   res.body = wantsPage ? page(error, detail, debug) : { title, status, detail, code, errors: fields, debug };
   res.headers['content-type'] = wantsPage ? HTML_TYPE : PROBLEM;
   delete res.headers['content-encoding'];
@@ -50,11 +50,11 @@ ${detail && html`<p>${detail}</p>`}${items && html`<ul>${items}</ul>`}${debug &&
 }
 
 function debugSections({ stack, chain, stash, nearest }: DebugReport): Html[] {
-  const sections = {
+  const sections: Record<string, string | undefined> = {
     Stack: stack?.join('\n'),
     'Nearest chains': nearest?.join('\n'),
     Chain: chain?.join('\n'),
-    Stash: stash && JSON.stringify(stash, undefined, 2),
+    Stash: stash === undefined ? undefined : JSON.stringify(stash, undefined, 2),
   };
   // prettier-ignore
   return Object.entries(sections).flatMap(([heading, text]) => text ? html`<h2>${heading}</h2><pre>${text}</pre>` : []);

@@ -23,7 +23,7 @@ export function isEventStream(type: unknown): boolean {
 export function completeHead(request: RequestState): void {
   const { req, res } = request;
   const { headers } = res;
-  if (req.vary !== undefined) addVary(headers, req.vary);
+  if (req.varies) addVary(headers, 'Accept');
   const type = headers['content-type'];
   if (type !== JSON_TYPE && type !== undefined && PAGE.test(String(type))) {
     for (const [name, value] of request.app.responseSettings.securityHeaders) headers[name] ??= value;

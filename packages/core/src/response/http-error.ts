@@ -10,6 +10,10 @@ export interface FieldError {
   readonly field: string;
   readonly reason: 'missing' | 'invalid';
   readonly message: string;
+  /** The rule that failed: a JSON Schema keyword such as `minLength`, or a Standard Schema library's own code. */
+  readonly keyword?: string;
+  /** What that rule asks for, where it is one value: the 8 of `minLength: 8`, the `email` of `format`. */
+  readonly expected?: string | number;
 }
 
 /** The options of `HttpError`. */

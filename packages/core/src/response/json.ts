@@ -16,12 +16,15 @@ export function toJson(data: unknown): string {
     }
   }
   if (json === undefined) throw notJson(`it is of type ${typeof data}`);
+  if (json === '{}' && Symbol.iterator in (data as object)) {
+    throw notJson(`the items of ${Object.prototype.toString.call(data)} would be lost`);
+  }
   return json;
 }
 
 function notJson(reason: string, cause?: unknown): ChainringError {
   return new ChainringError('CHAINRING_BAD_BODY', `The data cannot be written as JSON: ${reason}`, {
     cause,
-    remedy: 'Give plain data with no cycle, or an object with a `toJSON` method.',
+    remedy: 'Give plain objects and arrays with no cycle, or an object with a `toJSON` method.',
   });
 }

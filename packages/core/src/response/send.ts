@@ -58,7 +58,7 @@ function recover(
 ): Promise<void> | undefined {
   const { app, res } = request;
   if (failures > 2) return sendBare(request, onHead, thrown);
-  // A cycle that has had its turn with this error would otherwise leave the body that just failed.
+  // `fail` does nothing for the error that the response already stands for.
   request.error = undefined;
   request.fail(thrown);
   const retry = (): Promise<void> | undefined => {
@@ -117,7 +117,7 @@ function sendWhole(
     res.status === 200 &&
     (req.method === 'GET' || req.method === 'HEAD')
   ) {
-    headers['etag'] ??= `"${createHash('sha256').update(payload).digest('base64url').slice(0, 27)}"`;
+    headers['etag'] ??= `W/"${createHash('sha256').update(payload).digest('base64url').slice(0, 27)}"`;
   }
   completeHead(request);
   const compressing = res.compression?.whole(request, payload);
