@@ -1,16 +1,15 @@
 import { Readable } from 'node:stream';
-import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate } from 'node:zlib';
 import { ChainringError } from '@chainring/core';
-import { Client, type Dispatcher } from 'undici';
+import { Client } from 'undici';
 import type { Cookies } from './cookies.js';
 import { mergeHeaders, redirected, type Outgoing } from './outgoing.js';
+import { headersOf, readBody, type Reading } from './read.js';
 import { failure } from './report.js';
 import { locationOf, Received } from './response.js';
 import type { Site } from './site.js';
 import type { Transport } from './transport/transport.js';
 
-export interface Settings {
+export interface Settings extends Reading {
   readonly follow: boolean;
   readonly maxRedirects: number;
   readonly timeoutMs: number;
@@ -25,11 +24,7 @@ export interface Exchange {
 
 export const REDIRECTS: ReadonlySet<number> = new Set([301, 302, 303, 307, 308]);
 
-const DECODERS = new Map<string, (bytes: Buffer) => Promise<Buffer>>([
-  ['gzip', promisify(gunzip)],
-  ['deflate', promisify(inflate)],
-  ['br', promisify(brotliDecompress)],
-]);
+const TIMED_OUT = Symbol('timed out');
 
 // Taken at import, so that a test which moves a fake clock on does not time its own requests out.
 const { setTimeout, clearTimeout } = globalThis;
@@ -93,28 +88,30 @@ export class Browser {
     return { ...request, headers: mergeHeaders(own, request.headers) };
   }
 
-  async #send(request: Outgoing, { timeoutMs, signal }: Settings): Promise<Exchange> {
+  async #send(request: Outgoing, settings: Settings): Promise<Exchange> {
+    const { timeoutMs, signal } = settings;
     if (this.#closed) throw closed();
     signal?.throwIfAborted();
     const name = `${request.method} ${request.target}`;
     const controller = new AbortController();
     const leave = (): void => controller.abort(signal?.reason);
-    const timer = setTimeout(() => {
-      const remedy = 'Look for a handler that never returns or a body that never ends, or raise `timeoutMs`.';
-      controller.abort(
-        failure(
-          'CHAINRING_CLIENT_TIMEOUT',
-          `${name} had no complete answer in ${timeoutMs} ms.`,
-          { request },
-          { remedy },
-        ),
-      );
-    }, timeoutMs);
+    const timer = setTimeout(() => controller.abort(TIMED_OUT), timeoutMs);
     signal?.addEventListener('abort', leave);
     this.#underWay.add(controller);
     try {
-      return { request, response: await this.#transfer(request, controller.signal) };
+      return { request, response: await this.#transfer(request, settings, controller.signal) };
     } catch (cause) {
+      if (controller.signal.reason === TIMED_OUT) {
+        throw failure(
+          'CHAINRING_CLIENT_TIMEOUT',
+          `${name} had no complete answer in ${timeoutMs} ms.`,
+          { request },
+          {
+            remedy:
+              'Look for a handler that never returns, or raise `timeoutMs`. For an endless body, pass `until`.',
+          },
+        );
+      }
       controller.signal.throwIfAborted();
       const { message, code } = Object(cause) as NodeJS.ErrnoException;
       throw failure(
@@ -135,6 +132,7 @@ export class Browser {
 
   async #transfer(
     { method, url, target, headers, payload }: Outgoing,
+    reading: Reading,
     signal: AbortSignal,
   ): Promise<Received> {
     const connection = await this.transport.open(url);
@@ -151,7 +149,7 @@ export class Browser {
       const answer = await client.request({ method, path: target, headers, body });
       const received = headersOf(answer);
       this.cookies.receive(url, received.getSetCookie());
-      const bytes = await decompress(Buffer.from(await answer.body.arrayBuffer()), received);
+      const bytes = await readBody(answer.body, received, reading);
       return new Received(method, url.origin + target, answer.statusCode, received, bytes, connection.trace);
     } finally {
       await client.destroy();
@@ -164,22 +162,4 @@ function closed(): ChainringError {
   return new ChainringError('CHAINRING_CLIENT_CLOSED', 'The client is closed.', {
     remedy: 'Await every call before `close()`, or make a new client.',
   });
-}
-
-function headersOf(answer: Dispatcher.ResponseData): Headers {
-  const headers = new Headers();
-  for (const [name, values = []] of Object.entries(answer.headers)) {
-    for (const value of [values].flat()) headers.append(name, value);
-  }
-  return headers;
-}
-
-async function decompress(bytes: Buffer, headers: Headers): Promise<Buffer> {
-  if (bytes.length === 0) return bytes;
-  for (const coding of headers.get('content-encoding')?.split(',').reverse() ?? []) {
-    const decode = DECODERS.get(coding.trim().toLowerCase());
-    if (decode === undefined) break;
-    bytes = await decode(bytes);
-  }
-  return bytes;
 }

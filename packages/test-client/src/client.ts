@@ -32,6 +32,8 @@ export function createClient(appOrUrl: App | string | URL, options: ClientOption
     follow: call.follow ?? options.follow ?? false,
     maxRedirects: call.maxRedirects ?? options.maxRedirects ?? 20,
     timeoutMs: call.timeoutMs ?? options.timeoutMs ?? 30_000,
+    maxBytes: call.maxBytes ?? options.maxBytes ?? 256 * 2 ** 20,
+    until: call.until,
     signal: call.signal,
   });
 
@@ -63,7 +65,8 @@ export function createClient(appOrUrl: App | string | URL, options: ClientOption
 
   async function load(exchange: Exchange, given: HeaderValues, settings: Settings): Promise<Received> {
     const location = locationOf(exchange.response);
-    if (location !== undefined) return await send('GET', location, { ...settings, headers: given }, true);
+    if (location !== undefined)
+      return await send('GET', location, { ...settings, until: undefined, headers: given }, true);
     throw failure('CHAINRING_CLIENT_NO_LOCATION', 'The answer has no Location to load.', exchange, {
       remedy: 'Have the endpoint set `Location`, or leave out `load`.',
     });
@@ -126,9 +129,18 @@ function browserFor(appOrUrl: App | string | URL, options: ClientOptions): Brows
     );
   }
   checkOptions(options, remote ? 'a client of a URL' : 'a client of an app');
-  const home = httpUrl(remote ? appOrUrl : (options.origin ?? 'http://localhost'));
+  const home = remote ? httpUrl(appOrUrl) : homeOf(appOrUrl, options.origin ?? 'http://localhost');
   const transport = remote
     ? networkTransport(options.ca)
     : new AppTransport(appOrUrl, options.socket ?? false, options.address);
   return new Browser(new Site(home, options.otherOrigins ?? []), transport, new Cookies(home));
+}
+
+function homeOf(app: App, origin: string): URL {
+  const url = httpUrl(origin);
+  if (url.href === `${url.origin}/`) return new URL(url.origin + app.basePath);
+  throw badOption(
+    `\`origin\` is ${url.href}.`,
+    "Give only a scheme, host and port. A path is the app's `basePath`.",
+  );
 }

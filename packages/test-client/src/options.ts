@@ -3,9 +3,9 @@ import { inspect } from 'node:util';
 import { ChainringError } from '@chainring/core';
 import type { CallOptions, ClientOptions } from './types.js';
 
-const SHARED = ['headers', 'follow', 'maxRedirects', 'timeoutMs'];
+const SHARED = ['headers', 'follow', 'maxRedirects', 'timeoutMs', 'maxBytes'];
 const RELOAD = [...SHARED, 'status', 'query', 'signal'];
-const PATH = [...RELOAD, 'json', 'form', 'multipart', 'body', 'keep', 'load'];
+const PATH = [...RELOAD, 'json', 'form', 'multipart', 'body', 'keep', 'load', 'until'];
 
 const KNOWN = {
   'a client of an app': [...SHARED, 'otherOrigins', 'socket', 'origin', 'address'],
@@ -25,6 +25,8 @@ const RULES: Readonly<Record<string, readonly [holds: (value: unknown) => boolea
   ],
   maxRedirects: [within(0, 1000), 'a whole number from 0 to 1,000'],
   timeoutMs: [within(1, 2 ** 31 - 1), 'a whole number of milliseconds, 1 or more'],
+  maxBytes: [within(1, Number.MAX_SAFE_INTEGER), 'a whole number, 1 or more'],
+  until: [(value) => typeof value === 'function', 'a function of the text so far'],
   follow: [(value) => typeof value === 'boolean', '`true` or `false`'],
   address: [(value) => typeof value === 'string' && isIP(value) !== 0, 'an IP address'],
   otherOrigins: [Array.isArray, 'a list of origins'],
@@ -41,6 +43,9 @@ export function badOption(message: string, remedy: string): ChainringError {
 
 /** Tests are seldom type-checked, and a misspelt option that was ignored would let a wrong test pass. */
 export function checkOptions(options: ClientOptions | CallOptions, of: keyof typeof KNOWN): void {
+  if (typeof options !== 'object' || options === null) {
+    throw badOption(`The options of ${of} are ${inspect(options)}.`, 'Give an object, or nothing.');
+  }
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
     if (!KNOWN[of].includes(name)) {

@@ -20,8 +20,8 @@ export async function payloadOf(options: CallOptions): Promise<Payload | undefin
   const { json, form, multipart, body } = options;
   if (json !== undefined) return jsonPayload(json);
   if (body !== undefined) return rawPayload(body);
-  const fields = form ?? multipart;
-  return fields && formPayload(entriesOf(fields), multipart !== undefined);
+  if (form !== undefined) return formPayload(entriesOf(form), false);
+  return multipart === undefined ? undefined : formPayload(entriesOf(multipart), true);
 }
 
 export function queryString(query: Query): string {
@@ -31,10 +31,15 @@ export function queryString(query: Query): string {
 }
 
 function jsonPayload(json: unknown): Payload {
-  const text = JSON.stringify(json) as string | undefined;
-  if (text === undefined)
-    throw badOption(`\`json\` is ${inspect(json)}.`, 'Give a value that JSON can hold.');
-  return { content: Buffer.from(text), type: 'application/json', shown: JSON.parse(text) };
+  try {
+    const text = JSON.stringify(json);
+    return { content: Buffer.from(text), type: 'application/json', shown: JSON.parse(text) };
+  } catch {
+    throw badOption(
+      `\`json\` is ${inspect(json)}.`,
+      'Give a value that JSON can hold: no function, bigint or cycle.',
+    );
+  }
 }
 
 async function rawPayload(body: NonNullable<CallOptions['body']>): Promise<Payload> {

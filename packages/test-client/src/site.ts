@@ -1,5 +1,5 @@
 import { ChainringError } from '@chainring/core';
-import { httpUrl } from './options.js';
+import { badOption, httpUrl } from './options.js';
 
 /** Where a request goes. */
 export interface Place {
@@ -10,6 +10,10 @@ export interface Place {
 
 export function placeOf(url: URL): Place {
   return { url, target: url.pathname + url.search };
+}
+
+export function isBelow(target: string, prefix: string): boolean {
+  return `${target.replace(/\?.*/, '')}/`.startsWith(`${prefix}/`);
 }
 
 export function withQuery(place: Place, query: string): Place {
@@ -37,9 +41,14 @@ export class Site {
 
   locate(to: string | URL): Place {
     if (typeof to === 'string' && to.startsWith('/')) {
+      if (/\p{Cs}/u.test(to)) {
+        throw badOption(
+          `The path ${JSON.stringify(to)} holds half of a surrogate pair.`,
+          'Write odd bytes as escapes, such as `%ED`.',
+        );
+      }
       const path = to.replace(/#.*/s, '').replace(/[^\x21-\x7e]+/g, (text) => encodeURIComponent(text));
-      const below = `${path.replace(/\?.*/, '')}/`.startsWith(`${this.#prefix}/`);
-      const target = below ? path : this.#prefix + path;
+      const target = isBelow(path, this.#prefix) ? path : this.#prefix + path;
       return { url: new URL(this.home.origin + target), target };
     }
     const url = httpUrl(to);

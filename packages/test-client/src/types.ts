@@ -22,6 +22,8 @@ interface SharedOptions {
   readonly maxRedirects?: number;
   /** The time for one request and its whole answer. Default: 30,000. */
   readonly timeoutMs?: number;
+  /** The bytes of one answer, which is held in memory. Default: 256 MiB. */
+  readonly maxBytes?: number;
 }
 
 /** The options of `createClient`. */
@@ -58,6 +60,8 @@ export interface CallOptions<Json = unknown, Search = Query, Expected = Status> 
   readonly keep?: string;
   /** Whether to GET the answer's `Location`. Default: for a 201 that has one and is kept. */
   readonly load?: boolean;
+  /** For a body that never ends, such as events: hangs up once the text so far passes this test. */
+  readonly until?: (text: string) => boolean;
   /** Gives the request up, as a client that leaves does. */
   readonly signal?: AbortSignal;
 }

@@ -1,20 +1,15 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { createServer, type IncomingHttpHeaders, type IncomingMessage, type Server } from 'node:http';
 import { connect, type AddressInfo, type Socket } from 'node:net';
 import type { App, RequestTrace } from '@chainring/core';
+import { isBelow } from '../site.js';
 import { MemorySocket } from './memory-socket.js';
 import type { Connection, Transport } from './transport.js';
 
-/**
- * Ties a trace to its request. It is set on the server's side as a header that is not enumerable, so it
- * is never on the wire, and an app that lists, echoes or forwards its headers does not meet it.
- */
-const MARK = 'chainring-test-client-request';
-let marks = 0;
-
 interface Visit {
-  readonly mark: string;
   readonly secure: boolean;
+  /** The server's object for them. Its identity ties a trace to this request, with nothing on the wire. */
+  headers?: IncomingHttpHeaders;
 }
 
 /** Serves `app.handler` from a Node server of its own, through memory or through a loopback port. */
@@ -36,12 +31,12 @@ export class AppTransport implements Transport {
   }
 
   async open(url: URL): Promise<Connection> {
-    const visit = { mark: String(++marks), secure: url.protocol === 'https:' };
+    const visit: Visit = { secure: url.protocol === 'https:' };
     const [socket, key] = this.overSocket ? await this.#dial() : this.#pair();
     this.#visits.set(key, visit);
     let trace: RequestTrace | undefined;
     const stop = this.app.observe((seen) => {
-      if (seen.req.header(MARK) === visit.mark) trace = seen;
+      if (seen.req.headers === visit.headers) trace = seen;
     });
     return {
       connect: (_options, connected) => queueMicrotask(() => connected(null, socket)),
@@ -78,10 +73,15 @@ export class AppTransport implements Transport {
     return [socket, socket.localPort];
   }
 
-  #prepare({ socket, headers }: IncomingMessage): void {
+  #prepare(incoming: IncomingMessage): void {
+    const { socket, headers, url = '/' } = incoming;
+    // An app with a base path expects a proxy to have taken it off.
+    const { basePath } = this.app;
+    if (basePath !== '' && isBelow(url, basePath))
+      incoming.url = url.slice(basePath.length).replace(/^(?!\/)/, '/');
     const visit = this.#visits.get(this.overSocket ? socket.remotePort : socket);
     if (visit === undefined) return;
-    Object.defineProperty(headers, MARK, { value: visit.mark });
+    visit.headers = headers;
     if (visit.secure) Object.defineProperty(socket, 'encrypted', { value: true });
     if (this.address !== undefined) Object.defineProperty(socket, 'remoteAddress', { value: this.address });
   }
