@@ -165,7 +165,7 @@ function unsent(value: unknown): unknown {
   return !(value instanceof Error || (value instanceof Response && value.status >= 300));
 }
 
-function isThenable(value: unknown): value is PromiseLike<unknown> {
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return (
     typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
   );

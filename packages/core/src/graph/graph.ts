@@ -103,7 +103,9 @@ export class Graph {
       const overrides = overridesFor(declaration, config);
       const attributes = overrides ? applyOverrides(declaration, declared, overrides) : declared;
       checkAttributes(declaration, attributes);
-      this.actions.push(new AppAction(declaration, info, declared, attributes));
+      // Plugins may add notes to `meta`, which another app of the same controller must not see.
+      const own = attributes.meta ? { ...attributes, meta: { ...attributes.meta } } : attributes;
+      this.actions.push(new AppAction(declaration, info, declared, own));
     }
   }
 }

@@ -79,9 +79,9 @@ export interface RequestContext extends PluginContext {
   /** The endpoint of the running cycle, once there is one. */
   readonly action: ActionInfo | undefined;
   /** The named captures of the chain, parsed. */
-  readonly captures: unknown;
+  readonly captures: Empty;
   /** For the compiler only: it has no value at run time. */
-  readonly '~owners': unknown;
+  readonly '~owners': Empty;
 
   /** The app's model of that name. */
   model<Name extends keyof Models & string>(name: Name): Models[Name];
@@ -133,23 +133,23 @@ interface ActionContext extends RequestContext {
 /** What a handler is given. `Context<{ user: User }>` is that of any action with a user in its stash. */
 export interface Context<
   out Stash = Empty,
-  out Captures = Empty,
+  out Captures = unknown,
   out Args = readonly unknown[],
   out Body = unknown,
   out Query = unknown,
-  out Owners = Empty,
+  out Owners = unknown,
 > extends ActionContext {
   /** What the links above have handed on. */
   readonly stash: Stash;
   /** The named captures of the chain, parsed. */
-  readonly captures: Captures;
+  readonly captures: Captures & Empty;
   /** The running action's own arguments: a link's captures, an endpoint's args. */
   readonly args: Args;
   /** The request's body, as the running action's `body` schema passed it. */
   readonly body: Body;
   /** The query, as the running action's `query` schema passed it. */
   readonly query: Query;
-  readonly '~owners': Owners;
+  readonly '~owners': Owners & Empty;
 }
 
 /** `uriFor` outside a request, where no capture can be filled in. */

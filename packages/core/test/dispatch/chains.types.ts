@@ -205,6 +205,8 @@ audited(post).get('log', (c) => c.stash.auditor + c.stash.post + c.captures.slug
 // A function of a context says what it needs, too.
 const nameOf = (c: Context<{ user: User }>): string => c.stash.user.name;
 user.get('name', nameOf);
+createApp({ controllers: [], onError: (_error, c) => c.redirect(c.uriFor(home)) });
+root.private('away', (c: Context) => c.redirect(c.uriFor(home)));
 // @ts-expect-error this parent has no user
 signedIn.get('name', nameOf);
 
