@@ -1,19 +1,38 @@
-import { pino, type Logger } from 'pino';
-import type { Handler } from '../declare/declaration.js';
+import type { Problem } from '@chainring/dispatcher';
+import type { Logger } from 'pino';
+import type { Handler } from '../declare/handlers.js';
 import { ActionContext } from '../dispatch/context.js';
 import { hookStages, type Stage } from '../dispatch/stages.js';
 import { Graph } from '../graph/graph.js';
+import { createLogger } from '../logging/logger.js';
+import { Mounts } from '../mount/mounts.js';
+import { Patterns } from '../mount/patterns.js';
+import { shadowedByMounts } from '../mount/shadows.js';
+import { badOption } from '../request/bad-option.js';
 import { requestSettings, type RequestSettings } from '../request/settings.js';
 import { responseSettings, type ResponseSettings } from '../response/settings.js';
+import { CorsPolicies } from '../safety/cors.js';
 import { compileChecks } from '../validation/checks.js';
 import type { Observer } from './app.js';
-import type { AppOptions } from './options.js';
+import { checkAppOptions, type AppOptions, type Limits } from './options.js';
 import type { Plugin } from './plugin.js';
+import { Traffic } from './traffic.js';
 
 /** All that the requests of one app share. Nothing is shared between apps. */
 export class AppState {
   readonly graph: Graph;
+  readonly problems: readonly Problem[];
   readonly log: Logger;
+  /** False under `logger: false`, when a request does not even read the clock. */
+  readonly logs: boolean;
+  readonly limits: Required<Pick<Limits, 'targetLength' | 'segments' | 'headerSize' | 'headerTimeout'>>;
+  readonly traffic = new Traffic();
+  // Each of these is absent in an app that does not use it.
+  readonly cors: CorsPolicies | undefined;
+  readonly mounts: Mounts | undefined;
+  readonly patterns: Patterns | undefined;
+  /** Whether any action has `consumes` or `scheme`. */
+  readonly conditional: boolean;
   readonly debug: boolean;
   readonly maxJumps: number;
   readonly basePath: string;
@@ -32,16 +51,28 @@ export class AppState {
   readonly onResponse: readonly (readonly Stage[])[];
 
   constructor(options: AppOptions) {
+    checkAppOptions(options);
     const { controllers, config = {}, limits = {}, logger = true, plugins = [], onError } = options;
+    const { targetLength = 8192, segments = 256, headerSize = 16_384, headerTimeout = 30_000 } = limits;
+    this.limits = { targetLength, segments, headerSize, headerTimeout };
     this.graph = new Graph({
       controllers,
       config,
       allowGraphErrors: options.allowGraphErrors ?? false,
-      limits: { maxPathLength: limits.targetLength, maxSegments: limits.segments },
+      limits: { maxPathLength: targetLength, maxSegments: segments },
     });
     compileChecks(this.graph.actions);
-    this.log =
-      typeof logger === 'boolean' ? pino({ enabled: logger }) : 'child' in logger ? logger : pino(logger);
+    const { actions } = this.graph;
+    this.cors = CorsPolicies.of(plugins, actions);
+    this.mounts = Mounts.of(plugins);
+    this.patterns = Patterns.of(actions);
+    this.conditional = actions.some(
+      ({ attributes }) => (attributes.consumes ?? attributes.scheme) !== undefined,
+    );
+    this.problems = [
+      ...this.graph.problems,
+      ...(this.mounts ? shadowedByMounts(this.graph, this.mounts.all) : []),
+    ];
     this.debug = options.debug ?? false;
     this.maxJumps = limits.jumps ?? 100;
     this.models = (options.models ?? {}) as Record<string, unknown>;
@@ -51,6 +82,8 @@ export class AppState {
     this.responseSettings = responseSettings(options);
     this.basePath = this.requestSettings.basePath;
     this.Context = contextClass(plugins);
+    this.logs = logger !== false;
+    this.log = createLogger(logger, this.requestSettings.secrets);
 
     const hooks = (name: 'onRequest' | 'onMatch' | 'onResponse'): Handler[] =>
       plugins.flatMap((plugin) => (plugin[name]?.bind(plugin) as Handler | undefined) ?? []);
@@ -61,13 +94,21 @@ export class AppState {
   }
 }
 
+const OWN_FIELDS = ['body', 'query', 'calls', 'span', 'segments', 'cycle', 'running', 'caller'];
+
 function contextClass(plugins: readonly Plugin[]): typeof ActionContext {
   const entries = plugins.flatMap(({ context = {} }) =>
-    Object.entries<(c: ActionContext) => unknown>(context),
+    Object.entries(context as Record<string, (c: unknown) => unknown>),
   );
   if (entries.length === 0) return ActionContext;
   class ExtendedContext extends ActionContext {}
   for (const [key, read] of entries) {
+    if (key in ExtendedContext.prototype || OWN_FIELDS.includes(key)) {
+      throw badOption(
+        `A plugin adds \`c.${key}\`, which is taken.`,
+        'Rename it, or list that plugin only once.',
+      );
+    }
     Object.defineProperty(ExtendedContext.prototype, key, {
       get(this: ActionContext) {
         return read(this);

@@ -1,19 +1,25 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Dispatcher, Problem } from '@chainring/dispatcher';
+import type { Dispatcher, Problem, Table } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
 import type { TracedAction } from '../dispatch/trace.js';
 import { uriFor } from '../dispatch/uri-for.js';
+import { hostedExchange } from '../http/exchange-for.js';
 import { FetchExchange } from '../http/fetch-exchange.js';
-import { NodeExchange } from '../http/node-exchange.js';
-import type { HttpRequest } from '../request/request.js';
+import { badOption } from '../request/bad-option.js';
+import type { HttpRequest } from '../request/http-request.js';
 import type { HttpError } from '../response/http-error.js';
-import { Listener, type ListenOptions } from '../server/listener.js';
+import { Lifecycle } from '../server/lifecycle.js';
+import { checkListenOptions, checkShutdownOptions } from '../server/listen-options.js';
+import type { ListenOptions, ShutdownOptions } from '../server/listen-options.js';
 import type { ActionInfo } from '../types/action-info.js';
 import type { Action } from '../types/actions.js';
 import type { AppUriFor } from '../types/context.js';
 import { AppState } from './app-state.js';
+import { describe } from './check-options.js';
 import type { AppOptions } from './options.js';
 import { serve } from './serve.js';
+import { attachState } from './states.js';
+import { tablesOf } from './tables.js';
 
 /** What happened in one request. */
 export interface RequestTrace {
@@ -34,21 +40,27 @@ export type Observer = (trace: RequestTrace) => void;
 export interface App {
   /** Starts a server, by default on 127.0.0.1, and prints the tables unless `NODE_ENV` is `production`. */
   readonly listen: (options?: ListenOptions) => Promise<{ url: string }>;
-  /** Stops the server, waits for the requests under way and closes the plugins. */
-  readonly close: () => Promise<void>;
+  /** Stops the server, waits for the requests under way and closes the plugins. Further calls only wait. */
+  readonly close: (options?: ShutdownOptions) => Promise<void>;
+  /** Whether `close` has been called. */
+  readonly draining: boolean;
   /** Answers a web `Request` with no socket. */
   readonly fetch: (request: Request) => Promise<Response>;
-  /** A plain Node request listener. */
+  /** A plain Node request listener. Under Express's `use`, it knows its prefix. */
   readonly handler: (incoming: IncomingMessage, outgoing: ServerResponse) => void;
   /** The URL of an endpoint, outside a request. */
   readonly uriFor: AppUriFor;
+  /** The `basePath` option, without a trailing slash; empty if there is none. */
+  readonly basePath: string;
+  /** The tables that `listen` prints, as data: the dispatcher's, the patterns and the mounts. */
+  readonly tables: () => Table[];
   /** Every action, by controller as listed and then as declared. */
   readonly actions: readonly ActionInfo[];
   /** The action for a handle or a private path. It throws if the app has none. */
   readonly action: (action: Action | string) => ActionInfo;
   /** The dispatcher, for `match`, `explain`, the tables and walking the graph. */
   readonly dispatcher: Dispatcher<ActionInfo>;
-  /** The problems of the graph: the dispatcher's, and those of hooks. */
+  /** The problems of the graph: the dispatcher's, and those of hooks and mounts. */
   readonly check: () => readonly Problem[];
   /** Calls back for each request as its answer goes out, until the returned function is called. */
   readonly observe: (observer: Observer) => () => void;
@@ -57,27 +69,49 @@ export interface App {
   readonly debug: boolean;
 }
 
+/** A tool that only wants to look at an app sets this global to a function, which `listen` calls instead. */
+const ON_LISTEN = Symbol.for('chainring.onListen');
+
 /** Builds an app from controllers. Any set-up mistake throws here, with its `file:line` and a remedy. */
 export function createApp(options: AppOptions): App {
   const state = new AppState(options);
-  const { graph, log, observers, plugins } = state;
-  const handler: App['handler'] = (incoming, outgoing) => serve(state, new NodeExchange(incoming, outgoing));
-  const listener = new Listener(state, handler);
-  for (const { code, message, remedy } of graph.problems) log.warn({ code, remedy }, message);
+  const { graph, log, observers, plugins, problems } = state;
+  const lifecycle = new Lifecycle(state);
+  for (const { code, message, remedy } of problems) log.warn({ code, remedy }, message);
 
   const app: App = {
-    handler,
-    listen: (listenOptions = {}) => listener.listen(listenOptions),
-    async close() {
-      await listener.close();
-      for (const plugin of plugins) await plugin.close?.();
+    async listen(listenOptions = {}) {
+      checkListenOptions(listenOptions);
+      const onListen = (globalThis as { [ON_LISTEN]?: (app: App) => Promise<{ url: string }> })[ON_LISTEN];
+      return typeof onListen === 'function' ? onListen(app) : lifecycle.listen(listenOptions);
     },
-    fetch: (request) => new Promise((respond) => serve(state, new FetchExchange(request, respond))),
+    async close(shutdown = {}) {
+      // As a callback it may be given a signal's name, or a test's context.
+      const isPlain = typeof shutdown === 'object' && shutdown?.constructor === Object;
+      if (isPlain) checkShutdownOptions('`close`', shutdown);
+      await lifecycle.close(isPlain ? shutdown : {});
+    },
+    get draining() {
+      return state.traffic.draining;
+    },
+    handler: (incoming, outgoing) => serve(state, hostedExchange(incoming, outgoing)),
+    fetch: (request) =>
+      new Promise((respond) => {
+        if (typeof request?.headers !== 'object') {
+          throw badOption(
+            `\`app.fetch\` got ${describe(request)}.`,
+            "Pass `new Request('http://localhost/path')`.",
+          );
+        }
+        serve(state, new FetchExchange(request, respond));
+      }),
     uriFor: (to: unknown, captures?: unknown, rest?: object) => uriFor(state, undefined, to, captures, rest),
+    basePath: state.basePath,
+    tables: () => tablesOf(state),
     actions: graph.actions,
     action: (action) => graph.find(action),
     dispatcher: graph.dispatcher as unknown as Dispatcher<ActionInfo>,
-    check: () => graph.problems,
+    check: () => problems,
     observe(observer) {
       observers.add(observer);
       return () => void observers.delete(observer);
@@ -85,6 +119,8 @@ export function createApp(options: AppOptions): App {
     log,
     debug: state.debug,
   };
+  attachState(app, state);
+  graph.start(app);
   for (const plugin of plugins) plugin.setup?.(app);
   return app;
 }

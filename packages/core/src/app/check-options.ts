@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { ChainringError } from '@chainring/dispatcher';
 import { didYouMean } from '../graph/nearest.js';
+import { badOption } from '../request/bad-option.js';
 
 /** What a value must be, in words and as a test. */
 export type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
@@ -60,10 +60,6 @@ export function checkOptions<Options extends object>(
       throw badOption(`The \`${name}\` of ${owner} is ${describe(value)}.`, `Give ${expected}.`);
     }
   }
-}
-
-export function badOption(message: string, remedy: string): ChainringError {
-  return new ChainringError('CHAINRING_BAD_OPTION', message, { remedy });
 }
 
 /** What is inside an object, or a long string, may be a key or a secret, and is left out. */

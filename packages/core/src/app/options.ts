@@ -1,9 +1,13 @@
 import type { Logger, LoggerOptions } from 'pino';
 import type { AppConfig } from '../graph/config.js';
+import { didYouMean } from '../graph/nearest.js';
+import { badOption } from '../request/bad-option.js';
 import type { BodyLimits, RequestOptions } from '../request/settings.js';
 import type { ResponseOptions } from '../response/settings.js';
 import type { Models, Views } from '../types/app-types.js';
 import type { AnyController } from '../types/parent.js';
+import { CHECKED_LATER, checkOptions, COUNT, describe, DURATION, FLAG, FUNCTION } from './check-options.js';
+import { OBJECT, TEXT, wholeNumber, type Rules } from './check-options.js';
 import type { Plugin } from './plugin.js';
 
 /** What a request may cost. The refusal for each names its setting. */
@@ -12,6 +16,10 @@ export interface Limits extends BodyLimits {
   readonly targetLength?: number;
   /** The segments of the path. Default: 256. */
   readonly segments?: number;
+  /** The bytes of the request line and headers, beyond `targetLength`. Default: 16 KiB. */
+  readonly headerSize?: number;
+  /** The milliseconds that the headers may take to arrive. Default: 30 seconds. */
+  readonly headerTimeout?: number;
   /** Nested `forward`, `visit` and `go` calls. Default: 100. */
   readonly jumps?: number;
 }
@@ -34,4 +42,71 @@ export interface AppOptions extends RequestOptions, ResponseOptions {
   readonly debug?: boolean;
   /** Starts even if `check()` finds an error. */
   readonly allowGraphErrors?: boolean;
+}
+
+const APP: Rules<AppOptions> = {
+  controllers: CHECKED_LATER,
+  config: OBJECT,
+  models: OBJECT,
+  views: OBJECT,
+  plugins: ['a list', Array.isArray],
+  logger: ["a pino logger, pino's options, or false", (logger) => FLAG[1](logger) || OBJECT[1](logger)],
+  limits: OBJECT,
+  debug: FLAG,
+  allowGraphErrors: FLAG,
+  basePath: ["a path such as '/shop'", (path) => typeof path === 'string'],
+  secrets: CHECKED_LATER,
+  trustProxy: CHECKED_LATER,
+  parsers: OBJECT,
+  uploadDir: TEXT,
+  onError: FUNCTION,
+  etag: FLAG,
+  securityHeaders: ['an object, or false', (headers) => headers === false || OBJECT[1](headers)],
+};
+
+const MOST_HEAD_BYTES = 16 * 1024 * 1024;
+
+const LIMITS: Rules<Limits> = {
+  targetLength: wholeNumber(1, MOST_HEAD_BYTES),
+  segments: COUNT,
+  headerSize: wholeNumber(1, MOST_HEAD_BYTES),
+  headerTimeout: DURATION,
+  jumps: COUNT,
+  bodySize: CHECKED_LATER,
+  bodyDepth: CHECKED_LATER,
+  bodyTimeout: CHECKED_LATER,
+  formFields: CHECKED_LATER,
+  uploadSize: CHECKED_LATER,
+  uploadFiles: CHECKED_LATER,
+};
+
+const HOOKS = ['setup', 'onRequest', 'onMatch', 'onResponse', 'close'] as const;
+
+export function checkAppOptions(options: AppOptions): void {
+  checkOptions('`createApp`', options, APP);
+  checkOptions('`limits`', options.limits ?? {}, LIMITS);
+  options.plugins?.forEach(checkPlugin);
+}
+
+/** A plugin may carry more than hooks, but a function whose name is nearly a hook's would never run. */
+function checkPlugin(plugin: Plugin, index: number): void {
+  if (!OBJECT[1](plugin) || typeof plugin.name !== 'string') {
+    throw badOption(
+      `\`plugins[${index}]\` is ${describe(plugin)}, which is not a plugin.`,
+      'A plugin is an object with a `name`. Write `cors()`, not `cors`.',
+    );
+  }
+  const broken = HOOKS.find((hook) => !['undefined', 'function'].includes(typeof plugin[hook]));
+  if (broken !== undefined) {
+    throw badOption(`The \`${broken}\` of the plugin ${plugin.name} is not a function.`, 'Make it one.');
+  }
+  const stray = Object.keys(plugin).find(
+    (key) => /^on[A-Z]/.test(key) && !HOOKS.some((hook) => hook === key),
+  );
+  if (stray !== undefined) {
+    throw badOption(
+      `The plugin ${plugin.name} has \`${stray}\`, which is not a hook.`,
+      `${didYouMean(stray, HOOKS)}The hooks are ${HOOKS.join(', ')}.`,
+    );
+  }
 }

@@ -17,6 +17,6 @@ export interface Plugin {
   onMatch?(c: RequestContext): Awaitable<Verdict>;
   /** Runs for every answer, errors too, after `end` and before anything is serialised or sent. */
   onResponse?(c: RequestContext): Awaitable<void>;
-  /** Called by `close`, after the last request. */
+  /** Called by `close`, after the last request, from the last plugin to the first. It has 5 seconds. */
   close?(): Awaitable<void>;
 }

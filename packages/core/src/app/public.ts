@@ -1,7 +1,10 @@
 export { createApp, type App, type RequestTrace } from './app.js';
 export type { AppOptions, Limits } from './options.js';
 export type { Plugin } from './plugin.js';
-export type { ListenOptions } from '../server/listener.js';
+export { health, type HealthOptions } from '../server/health.js';
+export type { ListenOptions, ShutdownOptions } from '../server/listen-options.js';
+export { fastifyPlugin } from '../mount/fastify.js';
+export { mount, type MountOptions } from '../mount/mount.js';
 export { cors } from '../safety/cors.js';
 export type { CorsOptions } from '../safety/cors-policy.js';
 export { rateLimit, type RateLimitOptions } from '../safety/rate-limit.js';

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import { Cycle } from '../dispatch/cycle.js';
 import { NO_SEGMENTS } from '../dispatch/segments.js';
@@ -7,6 +6,7 @@ import type { Exchange } from '../http/exchange.js';
 import { IncomingRequest } from '../request/request.js';
 import { toHttpError, type HttpError } from '../response/http-error.js';
 import { OutgoingResponse } from '../response/response.js';
+import type { CorsPolicy } from '../safety/cors-policy.js';
 import type { AppState } from './app-state.js';
 
 /** All that the actions of one request share. */
@@ -14,11 +14,16 @@ export class RequestState {
   readonly req: IncomingRequest;
   readonly res: OutgoingResponse;
   readonly trace: Trace | undefined;
+  /** For the log line; 0 if there is no logger. */
+  readonly startedAt: number;
+  /** The name of the mount that took it. */
+  mount: string | undefined = undefined;
+  /** The policy that decides the answer's CORS headers. */
+  cors: CorsPolicy | undefined;
   user: unknown = undefined;
   /** The refusal or error that the response stands for. */
   error: HttpError | undefined = undefined;
   #cycle: Cycle | undefined;
-  #id: string | undefined;
   #log: Logger | undefined;
   #signal: AbortSignal | undefined;
   /** The last thing given to `fail`, which is logged once however many cycles it passes through. */
@@ -30,7 +35,10 @@ export class RequestState {
   ) {
     this.req = new IncomingRequest(exchange, app.requestSettings);
     this.res = new OutgoingResponse(this.req);
-    this.trace = app.observers.size > 0 ? new Trace() : undefined;
+    this.startedAt = app.logs ? performance.now() : 0;
+    this.cors = app.cors?.for(undefined);
+    const traced = app.observers.size > 0 || (app.logs && app.log.isLevelEnabled('debug'));
+    this.trace = traced ? new Trace() : undefined;
   }
 
   /** The cycle of the matched endpoint, or until there is one, an empty one for hooks to run in. */
@@ -42,12 +50,8 @@ export class RequestState {
     this.#cycle = cycle;
   }
 
-  get id(): string {
-    return (this.#id ??= randomUUID());
-  }
-
   get log(): Logger {
-    return (this.#log ??= this.app.log.child({ reqId: this.id }));
+    return (this.#log ??= this.app.logs ? this.app.log.child({ reqId: this.req.id }) : this.app.log);
   }
 
   get signal(): AbortSignal {
@@ -59,12 +63,24 @@ export class RequestState {
     return this.#signal;
   }
 
+  /** Logs an error. It never throws, whatever the logger's own hooks do. */
+  report(err: unknown, message: string): void {
+    try {
+      this.log.error({ err }, message);
+    } catch {
+      // The logger was the place to say so.
+    }
+  }
+
   /** Makes the response stand for what was thrown, unless it already does. */
   fail(thrown: unknown): void {
     if (this.#failed === undefined || this.#failed.thrown !== thrown) {
       const error = toHttpError(thrown);
       this.#failed = { thrown, error };
-      if (error.status >= 500) this.log.error({ err: error.cause ?? error }, 'The request failed');
+      // A handler that stopped because its client left has not failed.
+      const gaveUp =
+        this.#signal?.aborted === true && thrown instanceof Error && thrown.name === 'AbortError';
+      if (error.status >= 500 && !gaveUp) this.report(error.cause ?? error, 'The request failed');
     }
     const { error } = this.#failed;
     if (this.error === error) return;

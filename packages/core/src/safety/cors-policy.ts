@@ -1,5 +1,6 @@
-import { badOption, checkOptions, FLAG, wholeNumber, type Rule, type Rules } from '../app/check-options.js';
-import type { HttpRequest } from '../request/request.js';
+import { checkOptions, FLAG, wholeNumber, type Rule, type Rules } from '../app/check-options.js';
+import { badOption } from '../request/bad-option.js';
+import type { HttpRequest } from '../request/http-request.js';
 import type { HttpResponse } from '../response/response.js';
 
 /** Which other origins may call an app, or a chain, from a browser. */

@@ -1,6 +1,6 @@
-import { badOption } from '../app/check-options.js';
 import type { Plugin } from '../app/plugin.js';
 import type { AppAction } from '../graph/app-action.js';
+import { badOption } from '../request/bad-option.js';
 import { CorsPolicy, type CorsOptions } from './cors-policy.js';
 
 class CorsPlugin implements Plugin {

@@ -1,5 +1,5 @@
 import type { AppAction } from '../graph/app-action.js';
-import type { HttpRequest } from '../request/request.js';
+import type { HttpRequest } from '../request/http-request.js';
 import { HttpError } from '../response/http-error.js';
 import type { CorsPolicy } from './cors-policy.js';
 

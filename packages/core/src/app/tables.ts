@@ -1,0 +1,15 @@
+import type { Table } from '@chainring/dispatcher';
+import type { AppState } from './app-state.js';
+
+/** The dispatcher's tables, and those of what find-my-way routes. */
+export function tablesOf({ graph, patterns, mounts }: AppState): Table[] {
+  // To the dispatcher, a `pattern` endpoint is a private action.
+  const routed = new Set(
+    graph.actions.flatMap(({ attributes, privatePath }) => (attributes.pattern ? [privatePath] : [])),
+  );
+  const own = graph.dispatcher.tables().map((table) => {
+    if (!table.title.includes('Private')) return table;
+    return { ...table, rows: table.rows.filter(([privatePath]) => !routed.has(privatePath!)) };
+  });
+  return [...own, patterns?.table(), mounts?.table()].flatMap((table) => (table?.rows.length ? [table] : []));
+}

@@ -1,0 +1,45 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Http2Exchange } from './http2-exchange.js';
+import { NodeExchange } from './node-exchange.js';
+
+/** What Express, Connect and their like add when they take a prefix off `url`. */
+interface Routed {
+  readonly baseUrl?: unknown;
+  readonly originalUrl?: unknown;
+}
+
+export function exchangeFor(incoming: IncomingMessage, outgoing: ServerResponse): NodeExchange {
+  return incoming.httpVersionMajor === 2
+    ? new Http2Exchange(incoming, outgoing)
+    : new NodeExchange(incoming, outgoing);
+}
+
+/** For a request from someone else's server, whose router may have put the app under a prefix. */
+export function hostedExchange(incoming: IncomingMessage, outgoing: ServerResponse): NodeExchange {
+  const exchange = exchangeFor(incoming, outgoing);
+  const { baseUrl, originalUrl } = incoming as Routed;
+  if (typeof baseUrl === 'string') {
+    exchange.basePath = asBasePath(baseUrl);
+  } else if (typeof originalUrl === 'string' && originalUrl.startsWith('/')) {
+    const [whole, rest] = [originalUrl, exchange.target].map((url) => url.split('?')[0]!.replace(/\/$/, ''));
+    if (whole!.endsWith(rest!)) exchange.basePath = asBasePath(whole!.slice(0, whole!.length - rest!.length));
+  }
+  return exchange;
+}
+
+/** A prefix such as `/:tenant` is the client's text. It must not make a URL that starts with `//` or `/\`. */
+export function asBasePath(prefix: string): string {
+  if (prefix === '') return '';
+  return prefix
+    .split('/')
+    .filter((segment) => segment !== '')
+    .map((segment) => `/${segment.replace(/[\\#"<>]/g, (mark) => encodeURIComponent(mark))}`)
+    .join('');
+}
+
+/** Cuts a target after its first `count` segments, without decoding anything. */
+export function splitTarget(target: string, count: number): { prefix: string; rest: string } {
+  const prefix = count === 0 ? '' : (new RegExp(`^(?:/+[^/?]+){${count}}`).exec(target)?.[0] ?? '');
+  const rest = target.slice(prefix.length);
+  return { prefix, rest: rest.startsWith('/') ? rest : `/${rest}` };
+}
