@@ -30,3 +30,13 @@ export function reached(dispatcher, url, method = 'GET') {
   const match = dispatcher.match(method, url);
   return match.kind === 'match' ? match.chain.at(-1).name : match.kind;
 }
+
+/** What a function throws. */
+export function thrown(run) {
+  try {
+    run();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('It did not throw.');
+}

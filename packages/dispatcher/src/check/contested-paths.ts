@@ -1,5 +1,5 @@
 import type { Graph } from '../graph/graph.js';
-import type { State } from '../match/states.js';
+import type { State } from '../match/state.js';
 import type { Prober } from './prober.js';
 
 /** How much of the table the search may build: so many entries, and so many more for each action. */
@@ -7,6 +7,18 @@ const BASE_ENTRIES = 300_000;
 const ENTRIES_PER_ACTION = 150;
 /** How many of a state's endpoints, and how many values of a constraint, are tried. */
 const MOST_TRIED = 12;
+
+/** Whether a state's endpoints can be rivals. Those with one pattern and no method in common cannot. */
+export function isContested({ endpoints, places }: State): boolean {
+  if (endpoints.length < 2) return false;
+  if (!places.some((place) => place.endpoints.length === endpoints.length)) return true;
+  const taken = new Set<string>();
+  return endpoints.some(({ methods }) => {
+    if (!methods || methods.some((method) => taken.has(method))) return true;
+    for (const method of methods) taken.add(method);
+    return false;
+  });
+}
 
 /**
  * Paths that several endpoints may fit: each endpoint's own samples, then one for each state of the table, which
@@ -19,7 +31,7 @@ export function* contestedPaths(graph: Graph, prober: Prober): Generator<readonl
   let budget = BASE_ENTRIES + ENTRIES_PER_ACTION * graph.vertices.length;
   const paths = new Map<State, readonly (string | undefined)[]>([[table.start, []]]);
   for (const [state, path] of paths) {
-    if (state.endpoints.length > 1) yield* fill(path, state, prober);
+    if (isContested(state)) yield* fill(path, state, prober);
     if (path.length === limits.maxSegments) continue;
     for (const word of [...state.words(), undefined]) {
       const next = word === undefined ? state.afterOther() : state.after(word);

@@ -6,7 +6,7 @@ import { choose } from '../match/precedence.js';
 import { subjectOf } from '../match/regex-route.js';
 import { shorten, show } from '../text.js';
 import type { Problem } from '../types.js';
-import { contestedPaths } from './contested-paths.js';
+import { contestedPaths, isContested } from './contested-paths.js';
 import type { Prober } from './prober.js';
 import { namesOf } from './structure.js';
 
@@ -74,7 +74,7 @@ export function overlaps(graph: Graph, prober: Prober, dead: ReadonlyMap<Vertex,
 
   for (const segments of contestedPaths(graph, prober)) {
     const state = matcher.table.walk(segments);
-    if (state.endpoints.length < 2) continue;
+    if (!isContested(state)) continue;
     for (const method of prober.methods) {
       const plan = state.plan(method);
       budget -= plan.tests.length + plan.conditions.length;

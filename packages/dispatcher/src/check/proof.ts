@@ -1,6 +1,7 @@
 import { factsOf, Str } from '../constraints.js';
 import type { Outcome } from '../match/plan.js';
-import type { State, StateTable } from '../match/states.js';
+import type { StateTable } from '../match/state-table.js';
+import type { State } from '../match/state.js';
 import type { Shape } from './regex-shape.js';
 
 /** More open tests than this are not tried in every combination. */
@@ -104,7 +105,7 @@ function* outcomes(
   if (!affordable(known.length) || open > MOST_OPEN_TESTS) return yield undefined;
   for (let combination = 0; combination < 1 << open; combination++) {
     let bit = 0;
-    const passed = known.map((result) => result ?? (combination & (1 << bit++)) !== 0);
-    yield affordable(passed.length) ? plan.given(passed) : undefined;
+    const passing = [...known.keys()].filter((test) => known[test] ?? (combination & (1 << bit++)) !== 0);
+    yield affordable(known.length) ? plan.given(passing) : undefined;
   }
 }

@@ -96,7 +96,11 @@ function summary(request: string, match: Match, winner: Vertex | undefined): str
     case 'match':
       return [
         `${request} goes to ${titleOf(winner!)}.`,
-        ...(match.captures.length > 0 ? [`  captures: ${match.captures.map(show).join(', ')}`] : []),
+        ...(match.captures.length > 0
+          ? [
+              `  captures: ${match.captures.map((value) => (value === undefined ? '(none)' : show(value))).join(', ')}`,
+            ]
+          : []),
         ...(match.args.length > 0 ? [`  args: ${match.args.map(show).join(', ')}`] : []),
       ];
     case 'notFound':

@@ -5,12 +5,14 @@ import type { Vertex } from './vertex.js';
 export function pathSpecOf(vertex: Vertex): string {
   const { kind, regex, anyArgs } = vertex.action;
   if (kind === 'private') return '';
-  const parts = vertex
-    .chain()
-    .flatMap(({ own }) => [
-      ...own.literals,
-      ...own.constraints.map(({ name }) => (own.bareCount ? '*' : `{${name}}`)),
-    ]);
+  const parts: string[] = [];
+  for (let step: Vertex | undefined = vertex; step; step = step.parent) {
+    const { literals, constraints, bareCount } = step.own;
+    if (literals.length + constraints.length === 0) continue;
+    for (const { name } of constraints.toReversed()) parts.push(bareCount ? '*' : `{${name}}`);
+    for (const literal of literals.toReversed()) parts.push(literal);
+  }
+  parts.reverse();
   if (anyArgs) parts.push('...');
   if (regex) return parts.length > 0 ? `${String(regex)} + /${parts.join('/')}` : String(regex);
   return `${vertex.attached ? '' : '?'}/${parts.join('/')}`;

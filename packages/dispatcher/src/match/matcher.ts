@@ -6,7 +6,7 @@ import type { Scan } from './letters.js';
 import { missAmong, type Outcome } from './plan.js';
 import { RegexRoute, subjectOf } from './regex-route.js';
 import { cutOut, Route } from './route.js';
-import { COMMON_METHODS, StateTable } from './states.js';
+import { COMMON_METHODS, StateTable } from './state-table.js';
 
 /** Longer paths are read the general way. */
 const MOST_SCANNED = 1024;
@@ -56,11 +56,11 @@ export class Matcher {
     if (doubts !== 0 && !this.#decode(segments, doubts)) return this.#read(method, target, holds);
     const plan = table.indexed[number]!.plan(method);
     const { settled } = plan;
-    if (settled && shortcut >= 0) {
+    if (settled && shortcut >= 0 && !table.full) {
       table.shortcuts[shortcut] =
         settled.first ?? (this.regexes.length > 0 ? undefined : (settled.last ?? settled.miss));
     }
-    table.trim();
+    table.review();
     return this.#answer(method, segments, plan.outcome(segments, holds), holds);
   }
 

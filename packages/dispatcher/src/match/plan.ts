@@ -3,12 +3,7 @@ import type { Holds, Vertex } from '../graph/vertex.js';
 import type { Action, Match } from '../types.js';
 import { choose } from './precedence.js';
 import { Route } from './route.js';
-
-/** A constraint on the segment at one position. */
-export interface Test {
-  readonly at: number;
-  readonly constraint: Constraint<unknown>;
-}
+import { Sieve, type Test } from './sieve.js';
 
 /** Whether an action's condition holds, if it has one. Without `holds`, every condition does. */
 export function conditionHolds(action: Action, holds: Holds | undefined): boolean {
@@ -25,6 +20,12 @@ export interface Outcome {
   readonly last: Route | undefined;
   /** The answer if nothing wins. */
   readonly miss: Match;
+}
+
+/** The table that a plan charges its memory to. */
+interface Account {
+  size: number;
+  readonly full: boolean;
 }
 
 const NOT_FOUND: Match = Object.freeze({ kind: 'notFound' });
@@ -56,11 +57,13 @@ export class Plan {
   readonly #needs: readonly (readonly number[])[];
   readonly #method: string;
   readonly #length: number;
-  readonly #table: { size: number };
+  readonly #table: Account;
+  /** Only where there are too many tests to run one by one. */
+  readonly #sieve: Sieve | undefined;
   #outcomes: Map<number | string, Outcome> | undefined;
 
   /** `length` is the number of segments; where that varies within a state, it is past every literal prefix. */
-  constructor(endpoints: readonly Vertex[], method: string, length: number, table: { size: number }) {
+  constructor(endpoints: readonly Vertex[], method: string, length: number, table: Account) {
     const tests: Test[] = [];
     const known: Map<Constraint<unknown>, number>[] = [];
     const needsOf = endpoints.map((endpoint) => {
@@ -83,7 +86,8 @@ export class Plan {
         table.size += 2;
       }
     });
-    table.size += OVERHEAD + 4 * tests.length;
+    this.#sieve = tests.length + conditions.size > BITS ? new Sieve(tests) : undefined;
+    table.size += OVERHEAD + 4 * tests.length + 12 * (this.#sieve?.size ?? 0);
     this.conditions = [...conditions.keys()];
     this.#needs = needsOf;
     this.tests = tests;
@@ -98,39 +102,42 @@ export class Plan {
   outcome(segments: readonly string[], holds?: Holds): Outcome {
     if (this.settled) return this.settled;
     const { tests, conditions } = this;
-    if (tests.length > BITS || conditions.length > 0) {
-      const passed = tests.map(({ at, constraint }) => constraint.test(segments[at]!));
-      for (const action of conditions) passed.push(conditionHolds(action, holds));
-      return this.given(passed);
+    if (this.#sieve) {
+      const passing = this.#sieve.passing(segments);
+      conditions.forEach((action, i) => conditionHolds(action, holds) && passing.push(tests.length + i));
+      return this.given(passing);
     }
     let bits = 0;
     for (let i = 0; i < tests.length; i++) {
       const { at, constraint } = tests[i]!;
       if (constraint.test(segments[at]!)) bits |= 1 << i;
     }
-    return this.#outcomes?.get(bits) ?? this.given(tests.map((_, i) => (bits & (1 << i)) !== 0));
+    for (let i = 0; i < conditions.length; i++) {
+      if (conditionHolds(conditions[i]!, holds)) bits |= 1 << (tests.length + i);
+    }
+    return this.#outcomes?.get(bits) ?? this.#learn(bits, (test) => (bits & (1 << test)) !== 0);
   }
 
-  /** The outcome if the tests and conditions had these results. */
-  given(passed: readonly boolean[]): Outcome {
-    if (this.settled) return this.settled;
-    const key =
-      passed.length > BITS
-        ? passed.map(Number).join('')
-        : passed.reduce((bits, pass, i) => bits | (Number(pass) << i), 0);
-    let outcome = this.#outcomes?.get(key);
-    if (!outcome) {
-      outcome = this.#decide(this.#endpoints.filter((_, i) => this.#needs[i]!.every((test) => passed[test])));
-      (this.#outcomes ??= new Map()).set(key, outcome);
-    }
+  /** The outcome if just these tests and conditions passed, given by index in ascending order. */
+  given(passing: readonly number[]): Outcome {
+    const key = this.#sieve ? passing.join() : passing.reduce((bits, test) => bits | (1 << test), 0);
+    const known = this.#outcomes?.get(key);
+    if (known) return known;
+    const passed = new Set(passing);
+    return this.#learn(key, (test) => passed.has(test));
+  }
+
+  #learn(key: number | string, passed: (test: number) => boolean): Outcome {
+    const outcome = this.#decide(this.#endpoints.filter((_, i) => this.#needs[i]!.every(passed)));
+    if (!this.#table.full) (this.#outcomes ??= new Map()).set(key, outcome);
+    this.#table.size += String(key).length >> 3;
     return outcome;
   }
 
   #decide(fitting: readonly Vertex[]): Outcome {
     const accepting = fitting.filter((endpoint) => endpoint.accepts(this.#method));
     const { first, last } = choose(accepting, this.#length);
-    this.#table.size +=
-      OVERHEAD + fitting.length + this.tests.length + (first ? first.depth + first.width : 0);
+    this.#table.size += OVERHEAD + fitting.length + (first ? first.depth + first.width : 0);
     return {
       fitting,
       first: first && new Route(first),

@@ -1,0 +1,137 @@
+import type { Graph } from '../graph/graph.js';
+
+import type { Match } from '../types.js';
+import { Letters } from './letters.js';
+import { OBJECT, State } from './state.js';
+import type { Route } from './route.js';
+import { buildTree, type Place } from './tree.js';
+
+/** The table may hold this many entries, and this many more for each entry of the tree. */
+const BASE_CAPACITY = 200_000;
+const CAPACITY_PER_ENTRY = 64;
+/** A full table is begun again once look-ups have made and dropped this many times its capacity. */
+const PATIENCE = 16;
+/** How many methods `methodIndex` knows by heart. They come first. */
+export const COMMON_METHODS = 5;
+/** The index of the plan for every other method that no action names. */
+const UNDECLARED = COMMON_METHODS;
+
+/**
+ * A deterministic table over segments: a state stands for all the places that a path can have reached, so a
+ * look-up never backtracks. The whole table can be exponential in the graph. So a state is made when a path first
+ * reaches it. A full table keeps nothing more, and the states that it lacks are made anew for each request, until
+ * that has cost enough to justify beginning again with the paths that are in use by then.
+ */
+export class StateTable {
+  start: State;
+  /** How many entries have been made since the table was last begun. */
+  size = 0;
+  /** While it is set, whatever is made is counted but not kept. */
+  full = false;
+  readonly #capacity: number;
+  /** Whether a path that has left the table may yet match. */
+  readonly #hasRegexes: boolean;
+  letters = new Letters();
+  /** The states that are in `letters`, by their number there. */
+  indexed: State[] = [];
+  /** For each of those and each common method, the winner or the miss, once it is known to be settled. */
+  shortcuts: (Route | Match | undefined)[] = [];
+  readonly #root: Place;
+  readonly #states = new Map<number | string, State>();
+  /** The index of a state's plan for each declared method. Others share `UNDECLARED`. */
+  readonly #methods: ReadonlyMap<string, number>;
+
+  constructor(graph: Graph) {
+    const { root, size } = buildTree(graph);
+    this.#root = root;
+    this.#hasRegexes = graph.endpoints.some(({ action }) => action.regex);
+    this.#methods = new Map(graph.methods.map((method, i) => [method, UNDECLARED + 1 + i]));
+    this.#capacity = BASE_CAPACITY + CAPACITY_PER_ENTRY * size;
+    this.start = this.stateOf([root]);
+  }
+
+  /** The state that a decoded path ends in. */
+  walk(segments: readonly string[]): State {
+    this.trim();
+    let state = this.start;
+    for (const segment of segments) state = state.after(segment);
+    return state;
+  }
+
+  /** Walks a decoded path, and links its way in the letters so that the next such request can be scanned. */
+  learn(segments: readonly string[]): State {
+    this.review();
+    let state = this.start;
+    let row = state.visit();
+    for (const segment of segments) {
+      const next = state.after(segment);
+      const nextRow = next.visit();
+      if (row !== 0 && nextRow !== 0)
+        this.letters.link(row, state.has(segment) ? segment : undefined, nextRow);
+      state = next;
+      row = nextRow;
+    }
+    return state;
+  }
+
+  /** Notes whether the table is full, and begins again if it has been for long enough. */
+  review(): void {
+    this.full = this.size > this.#capacity;
+    if (this.size > PATIENCE * this.#capacity) this.trim();
+  }
+
+  /** Begins again if the table is full. States already handed out stay valid. */
+  trim(): void {
+    if (this.size <= this.#capacity) return;
+    this.full = false;
+    this.#states.clear();
+    this.size = 0;
+    this.letters = new Letters();
+    this.indexed = [];
+    this.shortcuts = [];
+    this.start = this.stateOf([this.#root]);
+  }
+
+  stateOf(places: readonly Place[]): State {
+    if (this.full) {
+      this.size += OBJECT + places.length;
+      return new State(this, places);
+    }
+    const key = places.length === 1 ? places[0]!.id : places.map(({ id }) => id).join();
+    let state = this.#states.get(key);
+    if (!state) {
+      this.#states.set(key, (state = new State(this, places)));
+      this.size += OBJECT + 2 * places.length;
+    }
+    return state;
+  }
+
+  /** Puts a state's words into the letters. Gives its first row, or 0 if there is no room. */
+  index(state: State): number {
+    const { letters } = this;
+    const { used } = letters;
+    const row = letters.add(this.indexed.push(state) - 1, state.words());
+    for (let i = 0; i < COMMON_METHODS; i++) this.shortcuts.push(undefined);
+    if (row !== 0 && state.places.length === 0 && !this.#hasRegexes) letters.deadEnd = row;
+    this.size += letters.used - used + COMMON_METHODS;
+    return row;
+  }
+
+  /** The common methods are compared as constants, which is quicker than a Map. */
+  methodIndex(method: string): number {
+    switch (method) {
+      case 'GET':
+        return 0;
+      case 'POST':
+        return 1;
+      case 'PUT':
+        return 2;
+      case 'DELETE':
+        return 3;
+      case 'PATCH':
+        return 4;
+      default:
+        return this.#methods.get(method) ?? UNDECLARED;
+    }
+  }
+}
