@@ -1,5 +1,5 @@
 import type { Answer } from '../response/answer.js';
-import type { Infer, Schema } from '../validation/schema.js';
+import type { Infer, Returned, Schema } from '../validation/schema.js';
 import type { AnyLink, Awaitable, Endpoint, Link, LinkResult, PrivateAction, Verdict } from './actions.js';
 import type { AppType, Empty } from './app-types.js';
 import type { Args, CaptureArgs, Chained, EndpointAttributes, LinkAttributes } from './attributes.js';
@@ -114,7 +114,7 @@ interface DeclareEndpoint<Stash, Captures, Owners, Maps = false> {
     handler: Handler<
       Within<Stash, Captures, Owners, Own, To, undefined, Query, Matcher>,
       Within<Stash, Captures, Owners, Own, To, Body, Query, Matcher>,
-      Awaitable<NoInfer<Infer<Result>> | Response>,
+      Awaitable<NoInfer<Returned<Result>> | Response>,
       Maps
     >,
   ): Declared<Stash, Captures, Owners, Own, To, Body, Query, Matcher, Infer<Result>>;
