@@ -136,7 +136,12 @@ export class Browser {
     signal: AbortSignal,
   ): Promise<Received> {
     const connection = await this.transport.open(url);
-    const client = new Client(url.origin, { connect: connection.connect, headersTimeout: 0, bodyTimeout: 0 });
+    const client = new Client(url.origin, {
+      connect: connection.connect,
+      maxHeaderSize: 256 * 1024,
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
     // undici heeds a request's signal only once it is connected.
     signal.addEventListener('abort', () => void client.destroy());
     try {

@@ -102,7 +102,7 @@ export class Received implements TestResponse {
       'CHAINRING_CLIENT_NO_TRACE',
       `The ${wanted} of ${this.method} ${this.url} cannot be seen from this client.`,
       {
-        remedy: 'Pass the app itself to `createClient`. A test for every mode can look at `trace` first.',
+        remedy: 'Pass the app itself to `createClient`, and for a path under a mount, the mounted app.',
       },
     );
   }

@@ -135,6 +135,11 @@ describe.each(['in process', 'over a socket', 'against a URL'])('%s', (mode) => 
       expect(status).toBe(403);
     });
 
+    test("meet the app's own limit on a target", async () => {
+      const { client } = await start();
+      expect((await client.request('GET', `/echo/${'a'.repeat(40_000)}`)).status).toBe(414);
+    });
+
     test('cannot be split by a header or a path', async () => {
       const { client } = await start();
       await expect(client.get('/echo', { headers: { a: 'b\r\nc: d' } })).rejects.toThrow('invalid a header');

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createClient } from '@chainring/test-client';
@@ -69,4 +70,17 @@ test('a client of a URL says what it cannot know', async () => {
 test('a server that hangs up is a failure that names the request', async () => {
   const client = createClient(await listen((request) => request.socket.destroy()));
   await expect(client.get('/a')).rejects.toThrow(/^GET \/a failed: other side closed/);
+});
+
+const request =
+  'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -days 1 -subj /CN=test';
+const openssl = spawnSync('openssl', [...request.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1']);
+
+test.skipIf(openssl.error)('a certificate is trusted only when it is given as `ca`', async () => {
+  const { app } = exampleApp();
+  const pem = openssl.stdout.toString();
+  const { url } = await app.listen({ port: 0, tables: false, tls: { key: pem, cert: pem } });
+  onTestFinished(() => app.close());
+  await expect(createClient(url).get('/echo')).rejects.toThrow(/self.signed certificate/);
+  expect((await createClient(url, { ca: pem }).get('/echo')).body.scheme).toBe('https');
 });

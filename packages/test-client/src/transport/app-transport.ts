@@ -24,7 +24,8 @@ export class AppTransport implements Transport {
     readonly overSocket: boolean,
     readonly address: string | undefined,
   ) {
-    this.#server = createServer((incoming, outgoing) => {
+    // Generous, so that it is the app's own limit that answers a long target.
+    this.#server = createServer({ maxHeaderSize: 2 ** 20 }, (incoming, outgoing) => {
       this.#prepare(incoming);
       app.handler(incoming, outgoing);
     });
