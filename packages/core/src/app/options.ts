@@ -50,7 +50,7 @@ const APP: Rules<AppOptions> = {
   models: OBJECT,
   views: OBJECT,
   plugins: ['a list', Array.isArray],
-  logger: ["a pino logger, pino's options, or false", (logger) => FLAG[1](logger) || OBJECT[1](logger)],
+  logger: ["pino's options, a logger such as `pino(options, stream)`, or false", isLogger],
   limits: OBJECT,
   debug: FLAG,
   allowGraphErrors: FLAG,
@@ -86,6 +86,13 @@ export function checkAppOptions(options: AppOptions): void {
   checkOptions('`createApp`', options, APP);
   checkOptions('`limits`', options.limits ?? {}, LIMITS);
   options.plugins?.forEach(checkPlugin);
+}
+
+/** Pino would take `console`, or Fastify's `{ stream }`, for options, and write somewhere else. */
+function isLogger(logger: unknown): boolean {
+  if (typeof logger !== 'object' || logger === null) return typeof logger === 'boolean';
+  if ('child' in logger) return 'isLevelEnabled' in logger;
+  return !['info', 'write', 'stream', 'file'].some((key) => key in logger);
 }
 
 /** A plugin may carry more than hooks, but a function whose name is nearly a hook's would never run. */

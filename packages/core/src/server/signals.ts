@@ -10,7 +10,8 @@ let signalledAt: number | undefined;
 
 /** Calls `stop`, which says whether all went well, on SIGTERM or SIGINT. The function returned undoes this. */
 export function onSignal(stop: Stop): () => void {
-  if (stops.size === 0) for (const signal of SIGNALS) process.on(signal, handle);
+  // First in line, so that it can still count a listener that was added with `once`.
+  if (stops.size === 0) for (const signal of SIGNALS) process.prependListener(signal, handle);
   stops.add(stop);
   return () => {
     stops.delete(stop);

@@ -1,0 +1,184 @@
+import { cors, rateLimit } from '@chainring/core';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { build } from './support.js';
+
+const OTHER = 'https://other.example';
+const CROSS = { origin: OTHER, 'sec-fetch-site': 'cross-site' };
+
+function site(plugins = []) {
+  const ran = [];
+  const built = build(
+    (root) => {
+      root.begin(() => void ran.push('begin'));
+      root.endpoint('save', () => 'saved');
+      root.link('hooks', { crossSite: true }).post('pay', () => 'paid');
+      root.link('guarded', (c) => c.fail(401)).put('it', { consumes: 'application/json' }, () => 'never');
+      const api = root.link('api', { cors: { origin: OTHER, credentials: true, exposeHeaders: ['ETag'] } });
+      api.post('it', () => 'api');
+      api.post('closed', { cors: false }, () => 'closed');
+    },
+    { plugins },
+  );
+  const post = (path, headers) => built.ask(path, { method: 'POST', headers });
+  const preflight = (path, method, origin = OTHER) =>
+    built.ask(path, {
+      method: 'OPTIONS',
+      headers: { origin, 'access-control-request-method': method, 'access-control-request-headers': 'x-a' },
+    });
+  return { ...built, ran, post, preflight };
+}
+
+describe('cross-site writes', () => {
+  test.each([
+    [{}, 200],
+    [{ 'sec-fetch-site': 'same-origin', origin: 'https://public.example' }, 200],
+    [{ 'sec-fetch-site': 'none' }, 200],
+    [{ origin: 'http://localhost' }, 200],
+    [{ origin: 'https://localhost' }, 200],
+    [{ 'sec-fetch-site': 'same-site' }, 403],
+    [{ 'sec-fetch-site': 'cross-site', origin: 'http://localhost' }, 403],
+    [{ origin: OTHER }, 403],
+    [{ origin: 'null' }, 403],
+    [{ origin: 'http://localhost:81' }, 403],
+    [{ origin: 'http://localhost.other.example' }, 403],
+  ])('%j is %i', async (headers, status) => {
+    const { post, ran } = site();
+    expect([(await post('/save', headers)).status, ran.length]).toEqual([status, status === 200 ? 1 : 0]);
+  });
+
+  test('reads pass, as do chains that opt out or name the origin', async () => {
+    const { ask, post } = site();
+    expect((await ask('/save', { headers: CROSS })).status).toBe(200);
+    expect((await post('/hooks/pay', CROSS)).status).toBe(200);
+    expect((await post('/api/it', { ...CROSS, cookie: 'a=1' })).status).toBe(200);
+    expect((await post('/api/it', { origin: 'https://third.example' })).status).toBe(403);
+    expect((await post('/api/closed', CROSS)).status).toBe(403);
+  });
+
+  test.each([
+    [{ authorization: 'Token t', 'sec-fetch-mode': 'cors' }, 200],
+    [{ authorization: 'Basic YTpi', 'content-type': 'application/json' }, 200],
+    [{ cookie: 'a=1' }, 403],
+    [{ 'sec-fetch-mode': 'navigate' }, 403],
+    [{ 'sec-fetch-mode': 'no-cors' }, 403],
+    [{ authorization: 'Basic YTpi', 'content-type': 'text/plain' }, 403],
+  ])("under '*', %j is %i", async (headers, status) => {
+    expect((await site([cors()]).post('/save', { ...CROSS, ...headers })).status).toBe(status);
+  });
+});
+
+describe('CORS', () => {
+  test('a preflight is answered before any hook or link', async () => {
+    const { preflight, ran } = site([{ name: 'deny', onRequest: () => false }, cors({ origin: [OTHER] })]);
+    const response = await preflight('/guarded/it', 'PUT');
+    expect([response.status, ran]).toEqual([204, []]);
+    expect(Object.fromEntries(response.headers)).toMatchObject({
+      'access-control-allow-origin': OTHER,
+      'access-control-allow-methods': 'PUT',
+      'access-control-allow-headers': 'x-a',
+      vary: 'Origin, Access-Control-Request-Method, Access-Control-Request-Headers',
+    });
+  });
+
+  test('the nearest policy decides', async () => {
+    const { preflight, post } = site([cors()]);
+    const granted = async (...asked) =>
+      (await preflight(...asked)).headers.get('access-control-allow-origin');
+    expect(await granted('/save', 'POST')).toBe('*');
+    expect(await granted('/api/it', 'POST')).toBe(OTHER);
+    expect(await granted('/api/it', 'POST', 'https://third.example')).toBeNull();
+    expect(await granted('/api/closed', 'POST')).toBeNull();
+    expect(Object.fromEntries((await post('/api/it', CROSS)).headers)).toMatchObject({
+      'access-control-allow-credentials': 'true',
+      'access-control-expose-headers': 'ETag',
+    });
+  });
+
+  test('errors carry the headers, and every answer varies by origin', async () => {
+    const { ask } = site([cors({ origin: /https:\/\/other\.example/ })]);
+    for (const path of ['/nowhere', '/guarded/it', '/%zz']) {
+      expect((await ask(path, { headers: CROSS })).headers.get('access-control-allow-origin')).toBe(OTHER);
+    }
+    const { headers } = await ask('/save', { headers: { origin: `${OTHER}.third.example` } });
+    expect([headers.get('access-control-allow-origin'), headers.get('vary')]).toEqual([null, 'Origin']);
+  });
+
+  test.each([async () => false, () => JSON.parse('')])(
+    'a faulty origin function admits nobody',
+    async (origin) => {
+      const response = await site([cors({ origin })]).post('/save', CROSS);
+      expect([response.ok, response.headers.has('access-control-allow-origin')]).toEqual([false, false]);
+    },
+  );
+
+  test.each([
+    [{ credentials: true }, /every site/],
+    [{ origin: `${OTHER}/` }, /Write "https:\/\/other.example"/],
+    [{ origin: 'https://*.example' }, /RegExp/],
+    [{ origin: undefined }, /undefined/],
+    [{ origins: [] }, /Did you mean "origin"/],
+  ])('refuses %j', (options, message) => expect(() => cors(options)).toThrow(message));
+});
+
+describe('rateLimit', () => {
+  function limited(options) {
+    const { ask, errors } = build((root) =>
+      root.link('a', rateLimit({ limit: 1, windowMs: 60_000, ...options })).get('b', () => 'ok'),
+    );
+    return { errors, ask: (who = '') => ask('/a/b', { headers: { who } }) };
+  }
+
+  test('refuses past the limit until the window ends', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const { ask } = limited({ limit: 2, key: async (c) => c.req.header('who') });
+    expect([(await ask()).status, (await ask()).status]).toEqual([200, 200]);
+    vi.advanceTimersByTime(15_000);
+    const refused = await ask();
+    expect([refused.status, refused.headers.get('retry-after')]).toEqual([429, '45']);
+    expect((await ask('someone else')).status).toBe(200);
+    vi.advanceTimersByTime(45_000);
+    expect((await ask()).status).toBe(200);
+  });
+
+  const context = (address) => ({
+    req: { address },
+    res: { header() {} },
+    fail(status) {
+      throw new Error(String(status));
+    },
+  });
+
+  test.each([
+    ['2001:db8:0:1::1', '2001:DB8::1:ffff:1:2:3', true],
+    ['2001:db8:0:1::1', '2001:db8:0:2::1', false],
+    ['::ffff:192.0.2.1', '192.0.2.1', true],
+    ['::ffff:192.0.2.1', '::ffff:192.0.2.2', false],
+  ])('%s and %s are one client: %s', (one, other, same) => {
+    const limit = rateLimit({ limit: 1, windowMs: 60_000 });
+    limit(context(one));
+    if (same) expect(() => limit(context(other))).toThrow('429');
+    else expect(limit(context(other))).toBeUndefined();
+  });
+
+  test('memory forgets the quiet keys under a flood, and keeps the busy', () => {
+    const limit = rateLimit({ limit: 1, windowMs: 600_000 });
+    limit(context('quiet'));
+    limit(context('busy'));
+    for (let n = 0; n < 110_000; n++) {
+      limit(context(`flood ${n}`));
+      if (n % 10_000 === 0) expect(() => limit(context('busy'))).toThrow('429');
+    }
+    expect(limit(context('quiet'))).toBeUndefined();
+  });
+
+  test.each([
+    () => JSON.parse(''),
+    () => Promise.reject(new Error('down')),
+    () => ({}),
+    () => new Promise(() => {}),
+  ])('a store that fails gives 503: %s', async (hit) => {
+    const { ask, errors } = limited({ store: { hit } });
+    expect([(await ask()).status, errors().length]).toEqual([503, 1]);
+  });
+});
