@@ -12,8 +12,18 @@ export type Callback<Value> = (error: Error | undefined, value: Value) => void;
 
 const NO_BYTES = Buffer.alloc(0);
 
+const ignore = (): void => {};
+
+/** A handler may start a read and then refuse without awaiting it. A bad body must not end the process then. */
+export function mayGoUnheard<Value>(promise: Promise<Value>): Promise<Value> {
+  promise.catch(ignore);
+  return promise;
+}
+
 function promised<Value>(start: (done: Callback<Value>) => void): Promise<Value> {
-  return new Promise((resolve, reject) => start((error, value) => (error ? reject(error) : resolve(value))));
+  return mayGoUnheard(
+    new Promise((resolve, reject) => start((error, value) => (error ? reject(error) : resolve(value)))),
+  );
 }
 
 /**
@@ -49,8 +59,8 @@ export class RequestBody implements Sink {
     return promised((done) => this.#read(done));
   }
 
-  async text(): Promise<string> {
-    return decodeText(await this.bytes(), this.#charset());
+  text(): Promise<string> {
+    return mayGoUnheard(this.bytes().then((bytes) => decodeText(bytes, this.#charset())));
   }
 
   data(parsers: Parsers | undefined): Promise<unknown> {
@@ -101,7 +111,7 @@ export class RequestBody implements Sink {
       ? undefined
       : new BodySource(limits, { bytes: limits.uploadSize, name: 'uploadSize' }, sink);
     // A client can break the stream before the handler listens, which must not end the process.
-    stream.on('error', () => {});
+    stream.on('error', ignore);
     if (source === undefined) this.#replay(sink);
     else this.#take('stream', source);
     return stream;

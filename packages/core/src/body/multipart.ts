@@ -4,23 +4,11 @@ import { load } from '../request/load.js';
 import { charsetOf } from '../request/media-type.js';
 import { addField, emptyFields, type Fields } from '../request/query.js';
 import type { RequestSettings } from '../request/settings.js';
-import { decoderFor } from './charset.js';
-import { CHARSET_FIELD } from './form.js';
-import { readPartHeaders, type PartHeaders, type RawHeaders } from './part-headers.js';
-import { badBody, cutShort, overLimit, quote } from './refusals.js';
+import { decodeParts, rawFileName, type Part, type RawHeaders } from './parts.js';
+import { badBody, cutShort, overLimit } from './refusals.js';
 import { BodySource, type Sink } from './source.js';
 import { TempFiles } from './temp-files.js';
-import { Upload } from './upload.js';
-
-/** Busboy's own splitter. Its upper layer would replace bad bytes and misread legacy charsets, silently. */
-type Dicer = new (options: { boundary: string; partHwm: number }) => Writable;
-
-interface Entry {
-  readonly headers: PartHeaders;
-  /** A field's bytes. */
-  readonly chunks: Buffer[];
-  upload?: Upload;
-}
+import type { Upload } from './upload.js';
 
 /** The limits are looked at after this many bytes, however large a chunk is. */
 const SLICE = 16 * 1024;
@@ -33,12 +21,13 @@ export class MultipartForm implements Sink {
   readonly #limits: RequestSettings['limits'];
   readonly #files: TempFiles;
   readonly #splitter: Writable;
-  readonly #entries: Entry[] = [];
+  readonly #entries: Part[] = [];
   readonly #openFileParts = new Set<Readable>();
   readonly #done: Promise<void>;
   #settle!: (error?: Error) => void;
   #settled = false;
-  #charset: string | undefined;
+  readonly #charset: string | undefined;
+  #values: ReturnType<typeof decodeParts> | undefined;
   #counts = { parts: 0, fields: 0, files: 0, bytes: 0, fileBytes: 0 };
   /** What must end before the form is whole: the source, the splitter, and each part. */
   #pending = 2;
@@ -60,7 +49,8 @@ export class MultipartForm implements Sink {
       this,
     );
 
-    const { Dicer } = load('@fastify/busboy') as { Dicer: Dicer };
+    // Busboy's splitter alone: the layer above it replaces bad bytes and misreads legacy charsets, silently.
+    const { Dicer } = load('@fastify/busboy') as { Dicer: new (options: object) => Writable };
     this.#splitter = new Dicer({ boundary, partHwm: NEVER_FULL })
       .on('part', (part: Readable) => this.#open(part))
       .on('error', (cause) => this.fail(badBody('The multipart body has no closing boundary.', cause)))
@@ -71,14 +61,8 @@ export class MultipartForm implements Sink {
   async fields(): Promise<Fields<string | Upload>> {
     await this.#done;
     const fields = emptyFields<string | Upload>();
-    for (const { headers, chunks, upload } of this.#entries) {
-      const { name, fileName, charset = this.#charset } = headers;
-      if (fileName === undefined) {
-        addField(fields, name, decoderFor(charset)(Buffer.concat(chunks), `The field ${quote(name)}`));
-      } else if (upload !== undefined && (upload.name !== '' || upload.size > 0)) {
-        addField(fields, name, upload);
-      }
-    }
+    for (const [name, value] of (this.#values ??= decodeParts(this.#entries, this.#charset)))
+      addField(fields, name, value);
     return fields;
   }
 
@@ -116,6 +100,8 @@ export class MultipartForm implements Sink {
 
   #oneEnded(): void {
     if (--this.#pending > 0 || this.#settled) return;
+    if (this.#entries.length < this.#counts.parts)
+      return this.fail(badBody('A part of the form ends within its headers.'));
     this.#settled = true;
     this.#settle();
   }
@@ -130,30 +116,28 @@ export class MultipartForm implements Sink {
     part.once('header', (raw: RawHeaders) => {
       if (this.#settled) return;
       try {
-        const entry = { headers: readPartHeaders(raw, decoderFor(this.#charset)), chunks: [] };
+        const entry = { headers: raw, chunks: [] };
+        const fileName = rawFileName(raw);
         this.#entries.push(entry);
         this.#pending++;
-        if (entry.headers.fileName === undefined) this.#readField(part, entry);
-        else this.#readFile(part, entry);
+        if (fileName === undefined) this.#readField(part, entry);
+        else this.#readFile(part, entry, fileName !== '');
       } catch (thrown) {
         this.fail(thrown as Error);
       }
     });
   }
 
-  #readField(part: Readable, { headers, chunks }: Entry): void {
+  #readField(part: Readable, { chunks }: Part): void {
     if (++this.#counts.fields > this.#limits.formFields) throw overLimit(this.#limits, 'formFields');
     // A copy, since a slice would keep the whole chunk of a file that it came with.
     part.on('data', (chunk: Buffer) => chunks.push(Buffer.from(chunk)));
-    part.on('end', () => {
-      if (headers.name === CHARSET_FIELD) this.#charset ??= Buffer.concat(chunks).toString() || undefined;
-      this.#oneEnded();
-    });
+    part.on('end', () => this.#oneEnded());
   }
 
-  #readFile(part: Readable, entry: Entry): void {
+  #readFile(part: Readable, entry: Part, isNamed: boolean): void {
     const limits = this.#limits;
-    const { fileName: name = '', type } = entry.headers;
+
     let file: Writable | undefined;
     let size = 0;
     const open = (): Writable | undefined => {
@@ -164,13 +148,14 @@ export class MultipartForm implements Sink {
         .on('error', (error) => this.fail(error))
         .on('drain', () => this.source.resume())
         .on('close', () => {
-          entry.upload = new Upload(String(created.path), { name, type, size });
+          entry.file = { path: String(created.path), size };
           // A stream that is ending emits no `drain`.
           this.source.resume();
           this.#oneEnded();
         });
     };
-    if (name !== '') file = open();
+    // A file input that was left empty has no name and no bytes, and gets no file.
+    if (isNamed) file = open();
 
     this.#openFileParts.add(part);
     part.on('data', (chunk: Buffer) => {

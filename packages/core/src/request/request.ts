@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import type Negotiator from 'negotiator';
-import { RequestBody } from '../body/body.js';
+import { mayGoUnheard, RequestBody } from '../body/body.js';
 import { parsersOf, type Parsers } from '../body/parsers.js';
 import { parseCookies, verifyCookies, type Cookies } from '../cookies/parse.js';
 import type { Exchange } from '../http/exchange.js';
@@ -124,7 +124,7 @@ export class IncomingRequest implements HttpRequest {
     schema: Of,
     options: { readonly in?: 'body' | 'query'; readonly parsers?: Parsers | undefined } = {},
   ): Promise<FormValidation<Infer<Of>>> {
-    return validateForm(this, schema, options) as Promise<never>;
+    return mayGoUnheard(validateForm(this, schema, options)) as Promise<never>;
   }
 
   /** The refusal for a request that no action may see, such as one whose query has a broken escape. */

@@ -61,7 +61,7 @@ export function requestSettings(options: RequestOptions, limits: BodyLimits): Re
     basePath: checkBasePath(basePath),
     secrets: checkSecrets(secrets),
     trust: compileTrust(trustProxy),
-    parsers,
+    parsers: parsers && checkParsers(parsers),
     uploadDir,
     limits: checkLimits(limits),
   };
@@ -81,6 +81,17 @@ function checkSecrets(secrets: readonly unknown[]): readonly string[] {
     `\`secrets\` must be a list of strings, each of ${MIN_SECRET_LENGTH} characters or more.`,
     'Make one with `openssl rand -base64 32`, and check that its environment variable is set.',
   );
+}
+
+function checkParsers(parsers: Parsers): Parsers {
+  for (const [type, parser] of Object.entries(parsers)) {
+    if (type.includes('/') && typeof parser === 'function') continue;
+    throw badOption(
+      `\`parsers\` has a bad entry for ${JSON.stringify(type)}.`,
+      "Give a function for each media type: `{ 'text/csv': (text) => data }`.",
+    );
+  }
+  return parsers;
 }
 
 function checkLimits(given: BodyLimits): Required<BodyLimits> {

@@ -14,19 +14,19 @@ const BOOLEANS = new Map([
 /** What a place in the input may hold, whichever branches apply. */
 interface Wanted {
   readonly shapes: readonly Shape[];
-  /** Empty where the schema names no type. */
+  /** Empty where the schema names no type. Text that must be one of `listed` is a `word`, not a `string`. */
   readonly types: ReadonlySet<string>;
+  /** The values of `enum` and `const`. */
+  readonly listed: ReadonlySet<unknown>;
+  /** Whether any text here must be a date, an address or the like. */
+  readonly isFormatted: boolean;
 }
 
 const wantedByShape = new WeakMap<Shape, Wanted>();
 
 function wantedBy(shape: Shape): Wanted {
   let wanted = wantedByShape.get(shape);
-  if (wanted === undefined) {
-    const shapes = alternatives(shape);
-    wanted = { shapes, types: new Set(shapes.flatMap(typesOf)) };
-    wantedByShape.set(shape, wanted);
-  }
+  if (wanted === undefined) wantedByShape.set(shape, (wanted = wantedByAny(alternatives(shape))));
   return wanted;
 }
 
@@ -38,18 +38,31 @@ function alternatives(shape: Shape, seen = new Set<Node>()): Shape[] {
   return [shape, ...branches.flatMap((branch) => alternatives(shape.within([branch]), seen))];
 }
 
-function typesOf({ nodes }: Shape): string[] {
-  return nodes.flatMap((node) => {
-    if (node.upload !== undefined) return ['upload'];
-    const listed = 'const' in node ? [node.const] : node.enum;
-    return node.type ?? listed?.map((value) => (value === null ? 'null' : typeof value)) ?? [];
-  });
+function listedBy({ nodes }: Shape): readonly unknown[] {
+  return nodes.flatMap((node) => ('const' in node ? [node.const] : (node.enum ?? [])));
+}
+
+function typesOf(shape: Shape): readonly string[] {
+  const listed = listedBy(shape).map((value) => (value === null ? 'null' : typeof value));
+  if (listed.length > 0) return listed.map((type) => (type === 'string' ? 'word' : type));
+  return shape.nodes.flatMap((node) => (node.upload === undefined ? (node.type ?? []) : 'upload'));
 }
 
 function merged(shapes: readonly (Shape | undefined)[]): Wanted {
   const all = shapes.flatMap((shape) => (shape === undefined ? [] : [wantedBy(shape)]));
-  if (all.length === 1) return all[0]!;
-  return { shapes: all.flatMap((one) => one.shapes), types: new Set(all.flatMap((one) => [...one.types])) };
+  return all.length === 1 ? all[0]! : wantedByAny(all.flatMap((one) => one.shapes));
+}
+
+function wantedByAny(shapes: readonly Shape[]): Wanted {
+  const texts = shapes.filter((shape) => typesOf(shape).includes('string'));
+  const hasFormat = ({ nodes }: Shape): boolean =>
+    nodes.some(({ format }) => format && format !== 'password');
+  return {
+    shapes,
+    types: new Set(shapes.flatMap(typesOf)),
+    listed: new Set(shapes.flatMap(listedBy)),
+    isFormatted: texts.length > 0 && texts.every(hasFormat),
+  };
 }
 
 /** A coerced copy. What cannot be read as its type stays text, for the validator to refuse. */
@@ -62,24 +75,27 @@ function read(value: unknown, wanted: Wanted): unknown {
   if (isPlainObject(value)) {
     const entries = Object.entries(value).map(([name, field]) => {
       const inner = merged(shapes.map((shape) => shape.named(name) ?? shape.other(name)));
-      return [name, read(field, inner)] as const;
+      // An optional date that was left empty is no more a value than an empty number is.
+      const isLeftEmpty = field === '' && inner.isFormatted && !shapes.some((shape) => shape.requires(name));
+      return [name, isLeftEmpty ? undefined : read(field, inner)] as const;
     });
     return Object.fromEntries(entries.filter(([, field]) => field !== undefined));
   }
-  if (value === undefined || types.size === 0) return value;
+  if (value === undefined || value === null || types.size === 0) return value;
+  if (wanted.listed.has(value)) return value;
   if (value === '' && !types.has('string')) return undefined;
 
   const takesOne = [...types].some((type) => type !== 'array' && type !== 'null');
   if (!Array.isArray(value) && takesOne) return typeof value === 'string' ? readText(value, types) : value;
   if (!types.has('array')) return Array.isArray(value) && types.has('boolean') ? checkbox(value) : value;
-  if (value === null) return value;
+
   return [value]
     .flat()
     .map((item, index) => read(item, merged(shapes.map((shape) => shape.item(index)))))
     .filter((item) => item !== undefined);
 }
 
-/** A hidden `0` before a checkbox of the same name is how a form says "unticked": the last one counts. */
+/** A hidden `0` before a checkbox of the same name is how a form says "unticked". Both come when it is ticked. */
 function checkbox(values: readonly unknown[]): unknown {
   const flags = values.map((value) => BOOLEANS.get(String(value).toLowerCase()));
   return flags.length === 2 && flags[0] === false && flags[1] === true ? true : values;
@@ -91,9 +107,10 @@ function readText(text: string, types: ReadonlySet<string>): unknown {
   if (trimmed === '') return undefined;
   if ((types.has('number') || types.has('integer')) && NUMBER.test(trimmed)) {
     const number = Number(trimmed);
-    const isExact = types.has('number')
-      ? Number.isFinite(number)
-      : Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+    const isExact =
+      types.has('number') && /[.e]/i.test(trimmed)
+        ? Number.isFinite(number)
+        : Math.abs(number) <= Number.MAX_SAFE_INTEGER;
     if (isExact) return number;
   }
   return (types.has('boolean') ? BOOLEANS.get(trimmed.toLowerCase()) : undefined) ?? text;

@@ -12,6 +12,17 @@ export type Infer<Of> = Of extends undefined
       ? Static
       : Value<Of, Of>;
 
+/** What a handler may return under a `response` schema: a JSON Schema's string may be a Date, and a list readonly. */
+export type Returned<Of> = Of extends { readonly '~standard': unknown } ? Infer<Of> : Unsent<Infer<Of>>;
+
+type Unsent<Type> = Type extends string
+  ? string extends Type
+    ? string | Date
+    : Type
+  : Type extends object
+    ? { readonly [Key in keyof Type]: Unsent<Type[Key]> }
+    : Type;
+
 type Value<Node, Root> = Node extends { readonly nullable: true }
   ? Combined<Node, Root> | null
   : Node extends false

@@ -8,7 +8,7 @@ export interface ObjectNode {
   /** Always `#/$defs/<index>`. */
   readonly $ref?: string;
   readonly type?: string | readonly string[];
-  readonly nullable?: boolean;
+  readonly format?: string;
   readonly const?: unknown;
   readonly enum?: readonly unknown[];
   readonly default?: unknown;

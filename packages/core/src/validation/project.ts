@@ -28,7 +28,7 @@ export function projectOutput(result: unknown, shape: Shape): unknown {
 
 /**
  * A result fits a strict branch only once it is cut down, so each branch is tried on its own copy. Of those
- * that fit, the fullest wins. If none does, nothing is left, and the check that follows says so.
+ * that fit, the fullest wins. If none does, the check that follows is given a copy to find the fault in.
  */
 function settleOutput(value: object, shape: Shape): unknown {
   const [choice] = shape.choices;
@@ -37,25 +37,25 @@ function settleOutput(value: object, shape: Shape): unknown {
 
   const candidates = choice.branches.filter((branch) => mayFit(value, shape.choose([branch])));
   let best: unknown;
+  let unfit: unknown;
   for (const branch of candidates) {
-    const projected = settleOutput(value, shape.choose([branch]));
+    const chosen = shape.choose([branch]);
+    const projected = settleOutput(value, chosen);
+    if (!chosen.isFreeForm) unfit ??= projected;
     if (!shape.document.fits(branch, projected)) continue;
     if (best === undefined || weigh(projected) > weigh(best)) best = projected;
   }
-  return best ?? NO_BRANCH;
+  return best ?? unfit ?? settleOutput(value, shape.choose(choice.branches));
 }
 
-/** Stands for an object that fits no branch. Only a branch that takes anything would pass it, and that one fits. */
-const NO_BRANCH = Symbol('fits no branch');
-
 /** Rules a branch out by its tags and required fields, so that a recursive union is not copied once for each. */
-function mayFit(value: object, { nodes, fields }: Shape): boolean {
+function mayFit(value: object, branch: Shape): boolean {
   if (Array.isArray(value)) return true;
   const data = value as Data;
-  return fields.every(({ name, shape }) => {
+  return branch.fields.every(({ name, shape }) => {
     const field = data[name];
     if (field === undefined) {
-      return shape.withDefault !== undefined || !nodes.some((node) => node.required?.includes(name));
+      return shape.withDefault !== undefined || !branch.requires(name);
     }
     if (typeof field === 'object') return true;
     return shape.nodes.every((node) =>

@@ -61,23 +61,31 @@ export class Shape {
     return new Shape(document, { next: new Map() }, [], []).within([document.schema.root]);
   }
 
+  /** Those that `properties` or `required` names. */
   get fields(): readonly Field[] {
-    return (this.#fields ??= [...new Set(this.nodes.flatMap((node) => Object.keys(node.properties ?? {})))]
-      .filter((name) => name !== '__proto__')
-      .map((name) => {
-        const own = this.nodes.flatMap(({ properties = {} }) =>
-          Object.hasOwn(properties, name) ? [properties[name]!] : [],
-        );
-        return { name, shape: this.within([...own, ...this.#matching(name).map(([, node]) => node)]) };
-      }));
+    if (this.#fields !== undefined) return this.#fields;
+    const names = new Set(this.nodes.flatMap((node) => Object.keys(node.properties ?? {})));
+    for (const node of this.nodes) node.required?.forEach((name) => names.add(name));
+    names.delete('__proto__');
+    return (this.#fields = [...names].map((name) => {
+      const own = this.nodes.flatMap(({ properties = {} }) =>
+        Object.hasOwn(properties, name) ? [properties[name]!] : [],
+      );
+      const matching = this.#matching(name).map(([, node]) => node);
+      return { name, shape: (own.length === 0 && this.other(name)) || this.within([...own, ...matching]) };
+    }));
   }
 
-  /** The shape of a field that `properties` names. */
+  requires(name: string): boolean {
+    return this.nodes.some((node) => node.required?.includes(name));
+  }
+
+  /** The shape of one of `fields`. */
   named(name: string): Shape | undefined {
     return (this.#byName ??= new Map(this.fields.map((field) => [field.name, field.shape]))).get(name);
   }
 
-  /** The shape of a field that `properties` does not name, if it is declared all the same. */
+  /** The shape of any other field, if it is declared all the same. */
   other(name: string): Shape | undefined {
     if (!this.hasOthers) return undefined;
     const matching = this.#matching(name);

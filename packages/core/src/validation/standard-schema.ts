@@ -1,6 +1,7 @@
 import type { FieldError } from '../response/http-error.js';
 import { coerce } from './coerce.js';
 import { normalize } from './normalize.js';
+import { projectInput } from './project.js';
 import { MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
 import { Shape } from './shape.js';
 
@@ -20,18 +21,27 @@ interface Result {
 /** What we use of https://standardschema.dev. */
 export interface Standard {
   readonly validate: (value: unknown) => Result | Promise<Result>;
-  readonly jsonSchema?: { readonly input: (options: object) => object };
+  readonly vendor: string;
+  readonly jsonSchema?: Readonly<Record<'input' | 'output', (options: object) => object>>;
 }
 
-export class StandardSchema implements Compiled {
-  /** `null` once it is known that the library cannot describe the schema. */
-  #shape: Shape | null | undefined;
+/** These drop undeclared fields themselves. Others, such as ArkType, keep them. */
+const STRIPPING_VENDORS = new Set(['zod', 'valibot']);
 
-  constructor(readonly standard: Standard) {}
+export class StandardSchema implements Compiled {
+  /** `null` where the library cannot describe the schema. */
+  #inputShape: Shape | null | undefined;
+  readonly #outputShape: Shape | null;
+
+  constructor(readonly standard: Standard) {
+    if (typeof standard.validate !== 'function') throw new Error('its `~standard` has no `validate`');
+    this.#outputShape = STRIPPING_VENDORS.has(standard.vendor) ? null : describe(standard, 'output');
+  }
 
   input(input: unknown, source: Source): Validation | Promise<Validation> {
-    const shape = source.coerce ? this.#describe() : null;
-    return this.#run(shape === null ? input : coerce(input, shape), source.in);
+    if (!source.coerce) return this.#run(input, source.in);
+    if (this.#inputShape === undefined) this.#inputShape = describe(this.standard, 'input');
+    return this.#run(this.#inputShape === null ? input : coerce(input, this.#inputShape), source.in);
   }
 
   output(result: unknown): Validation | Promise<Validation> {
@@ -39,32 +49,42 @@ export class StandardSchema implements Compiled {
   }
 
   #run(input: unknown, place: FieldError['in']): Validation | Promise<Validation> {
+    const shape = this.#outputShape;
     const conclude = ({ value, issues }: Result): Validation =>
       issues === undefined
-        ? { ok: true, value }
+        ? { ok: true, value: shape === null ? value : projectInput(value, shape) }
         : {
             ok: false,
-            fields: issues.slice(0, MAX_FIELD_ERRORS).map((one) => toFieldError(one, input, place)),
+            fields: Array.from(issues.slice(0, MAX_FIELD_ERRORS), (one) => toFieldError(one, input, place)),
           };
     const result = this.standard.validate(input);
     return 'then' in result ? Promise.resolve(result).then(conclude) : conclude(result);
   }
+}
 
-  /** A library that can give its schema as JSON Schema (zod can) gets its text coerced as any other. */
-  #describe(): Shape | null {
-    if (this.#shape !== undefined) return this.#shape;
-    try {
-      const options = { target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } };
-      const described = this.standard.jsonSchema?.input(options);
-      const schema =
-        described && normalize({ ...described }, { hasKeyword: () => true, hasFormat: () => true });
-      // Coercion looks at every branch, so it never asks which one fits.
-      return (this.#shape = schema ? Shape.of({ schema, fits: () => true }) : null);
-    } catch {
-      // The standard has a library throw for what JSON Schema cannot say. The text then goes in as it is.
-      return (this.#shape = null);
-    }
+/** The shape of a schema whose library can give it as JSON Schema. Every branch of a union counts as fitting. */
+function describe(standard: Standard, side: 'input' | 'output'): Shape | null {
+  const libraryOptions =
+    standard.vendor === 'zod' ? { unrepresentable: 'any', override: hidePreprocessed } : {};
+  try {
+    const described = standard.jsonSchema?.[side]({ target: 'draft-2020-12', libraryOptions });
+    if (described === undefined) return null;
+    const schema = normalize({ ...described }, { hasKeyword: () => true, hasFormat: () => true });
+    return Shape.of({ schema, fits: () => true });
+  } catch {
+    // The standard has a library throw for what JSON Schema cannot say.
+    return null;
   }
+}
+
+interface ZodType {
+  readonly _zod: { readonly def: { readonly type: string; readonly in?: ZodType } };
+}
+
+/** zod describes `z.preprocess` by what comes out of it, but its function expects the text as it was sent. */
+function hidePreprocessed(node: { zodSchema: ZodType; jsonSchema: Record<string, unknown> }): void {
+  if (node.zodSchema._zod.def.in?._zod.def.type !== 'transform') return;
+  for (const key of Object.keys(node.jsonSchema)) delete node.jsonSchema[key];
 }
 
 function toFieldError(

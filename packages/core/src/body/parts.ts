@@ -1,13 +1,22 @@
 import { MIMEType } from 'node:util';
 import { charsetOf, mediaTypeOf } from '../request/media-type.js';
 import { decoderFor, type Decode } from './charset.js';
-import { unescapeBytes } from './form.js';
-import { badBody, forbiddenKey } from './refusals.js';
+import { CHARSET_FIELD, unescapeBytes } from './form.js';
+import { badBody, forbiddenKey, quote } from './refusals.js';
+import { Upload } from './upload.js';
 
 /** A part's headers by lower-case name, with one byte in each character. */
 export type RawHeaders = Readonly<Partial<Record<string, readonly string[]>>>;
 
-export interface PartHeaders {
+/** A part of a multipart form, as it came. */
+export interface Part {
+  readonly headers: RawHeaders;
+  /** A field's bytes. */
+  readonly chunks: Buffer[];
+  file?: { readonly path: string; readonly size: number };
+}
+
+interface PartHeaders {
   readonly name: string;
   /** Present for a file. Empty for a file input that was left empty. */
   readonly fileName: string | undefined;
@@ -15,8 +24,32 @@ export interface PartHeaders {
   readonly charset: string | undefined;
 }
 
+const asBytes: Decode = (bytes) => bytes.toString('latin1');
+
+/** Enough to tell a file from a field while the form's charset is not yet known. */
+export function rawFileName(headers: RawHeaders): string | undefined {
+  return readPartHeaders(headers, asBytes).fileName;
+}
+
+/** The names and values of a whole form. It waits for the last part, since any may name the charset. */
+export function decodeParts(
+  parts: readonly Part[],
+  declared: string | undefined,
+): [string, string | Upload][] {
+  const naming = parts.find(({ headers }) => readPartHeaders(headers, asBytes).name === CHARSET_FIELD);
+  const decode = decoderFor(declared ?? (Buffer.concat(naming?.chunks ?? []).toString() || undefined));
+  return parts.flatMap(({ headers, chunks, file }): [string, string | Upload][] => {
+    const { name, fileName, type, charset } = readPartHeaders(headers, decode);
+    if (fileName !== undefined)
+      return file ? [[name, new Upload(file.path, { name: fileName, type, size: file.size })]] : [];
+    return [
+      [name, (charset ? decoderFor(charset) : decode)(Buffer.concat(chunks), `The field ${quote(name)}`)],
+    ];
+  });
+}
+
 /** `decode` is for the form's charset, in which browsers write names. */
-export function readPartHeaders(headers: RawHeaders, decode: Decode): PartHeaders {
+function readPartHeaders(headers: RawHeaders, decode: Decode): PartHeaders {
   const params = dispositionParams(headers['content-disposition']?.[0] ?? '');
   const param = (key: string, what: string): string | undefined => {
     const [, charset, escaped] = /^([\w-]+)'[\w-]*'(.*)$/.exec(params?.get(`${key}*`) ?? '') ?? [];
