@@ -1,8 +1,10 @@
 import type { RequestState } from '../app/request-state.js';
+import type { HeaderValues } from '../http/exchange.js';
 import { Html } from '../views/html.js';
 import type { HttpError } from './http-error.js';
 
-/** The method of a {@link LateAnswer}, under a key that keeps it out of the public API. */
+// The methods of a `LateAnswer`, under keys that keep them out of the public API.
+export const DESCRIBE = Symbol('describe');
 export const OPEN = Symbol('open');
 
 /** What `file` and `sse` give: an answer that takes hold of nothing until it is sent. */
@@ -10,7 +12,10 @@ export abstract class LateAnswer {
   /** A stream that it was given, which must be ended even if the answer is never sent. */
   readonly source: AsyncIterable<unknown> | undefined;
 
-  /** Sets the status and the headers, and gives the body, if the request needs one. */
+  /** The headers to set as it becomes the body, so that `end` and plugins have the last word on them. */
+  abstract [DESCRIBE](held: Readonly<HeaderValues>): HeaderValues;
+
+  /** Sets the status and the remaining headers, and gives the body, if the request needs one. */
   abstract [OPEN](request: RequestState): Promise<AsyncIterable<unknown> | undefined>;
 }
 

@@ -95,7 +95,7 @@ function chunkOf(value: unknown): Buffer {
 }
 
 function badBody(fault: string, cause?: unknown): ChainringError {
-  return new ChainringError('CHAINRING_BAD_BODY', `The streamed body ${fault}.`, {
+  return new ChainringError('CHAINRING_BAD_ANSWER', `The streamed body ${fault}.`, {
     cause,
     remedy: 'Stream strings, bytes or `html`, and set Content-Length only to their exact size in bytes.',
   });

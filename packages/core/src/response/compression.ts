@@ -1,19 +1,19 @@
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { ChainringError } from '@chainring/dispatcher';
-import type Negotiator from 'negotiator';
 import type { Plugin } from '../app/plugin.js';
 import type { RequestState } from '../app/request-state.js';
+import { load } from '../request/load.js';
 import { hasNoBody, isEventStream } from './head.js';
 import { addVary } from './headers.js';
 import type { OutgoingResponse } from './response.js';
 
 type Encoding = 'br' | 'gzip';
 
-/** Negotiator's option that settles ties, which its published types lack. */
-interface Preferring {
+/** The published types of the negotiator package lack `preferred`, which settles ties. */
+type Negotiator = new (request: { headers: object }) => {
   encodings(offers: string[], options: { preferred: string[] }): string[];
-}
+};
 
 /** The options of `compression`. */
 export interface CompressionOptions {
@@ -42,24 +42,19 @@ export function compression({
       { remedy: 'Give a number of bytes, and one or both of "br" and "gzip".' },
     );
   }
-  let ready: Compression | undefined;
-  const load = async (): Promise<void> => {
-    const [zlib, negotiator] = await Promise.all([import('node:zlib'), import('negotiator')]);
-    ready ??= new Compression(zlib, negotiator.default, threshold, [...encodings]);
+  const settings = new Compression(threshold, [...encodings]);
+  return {
+    name: 'compression',
+    onResponse: (c) => void ((c.res as OutgoingResponse).compression = settings),
   };
-  const onResponse: NonNullable<Plugin['onResponse']> = (c) => {
-    if (ready === undefined) return load().then(() => onResponse(c));
-    (c.res as OutgoingResponse).compression = ready;
-    return undefined;
-  };
-  return { name: 'compression', onResponse };
 }
 
 /** What `send` calls, since only it knows a body's bytes. */
 export class Compression {
+  readonly #zlib = load('node:zlib') as typeof import('node:zlib');
+  readonly #Negotiator = load('negotiator') as Negotiator;
+
   constructor(
-    readonly zlib: typeof import('node:zlib'),
-    readonly Chooser: typeof Negotiator,
     readonly threshold: number,
     readonly encodings: Encoding[],
   ) {}
@@ -72,7 +67,7 @@ export class Compression {
     addVary(headers, 'Accept-Encoding');
     if (status === 206 || Number(headers['content-length']) < this.threshold) return;
     const offers = [...this.encodings, 'identity'];
-    const [chosen] = (new this.Chooser(exchange) as Preferring).encodings(offers, { preferred: offers });
+    const [chosen] = new this.#Negotiator(exchange).encodings(offers, { preferred: offers });
     if (chosen !== 'br' && chosen !== 'gzip') return;
 
     headers['content-encoding'] = chosen;
@@ -102,7 +97,7 @@ export class Compression {
   }
 
   #encoder(encoding: Encoding, flushEachChunk: boolean): Transform {
-    const { constants, createBrotliCompress, createGzip } = this.zlib;
+    const { constants, createBrotliCompress, createGzip } = this.#zlib;
     if (encoding === 'gzip') return createGzip(flushEachChunk ? { flush: constants.Z_SYNC_FLUSH } : {});
     return createBrotliCompress({
       ...(flushEachChunk && { flush: constants.BROTLI_OPERATION_FLUSH }),

@@ -23,7 +23,7 @@ export function toJson(data: unknown): string {
 }
 
 function notJson(reason: string, cause?: unknown): ChainringError {
-  return new ChainringError('CHAINRING_BAD_BODY', `The data cannot be written as JSON: ${reason}`, {
+  return new ChainringError('CHAINRING_BAD_ANSWER', `The data cannot be written as JSON: ${reason}`, {
     cause,
     remedy: 'Give plain objects and arrays with no cycle, or an object with a `toJSON` method.',
   });

@@ -2,7 +2,7 @@ import { ChainringError } from '@chainring/dispatcher';
 import { serializeCookie, type CookieOptions } from '../cookies/serialize.js';
 import type { HeaderValues } from '../http/exchange.js';
 import type { IncomingRequest } from '../request/request.js';
-import { kindOf, type BodyKind, type LateAnswer } from './answer.js';
+import { DESCRIBE, kindOf, type BodyKind, type LateAnswer } from './answer.js';
 import type { Compression } from './compression.js';
 import {
   addCookie,
@@ -47,7 +47,7 @@ export class OutgoingResponse implements HttpResponse {
   /** Set by the `compression` plugin. */
   compression: Compression | undefined = undefined;
   #body: unknown = undefined;
-  /** Takes out the headers that came with the body, if it is a web `Response`. */
+  /** Takes out the headers that came with the body, if any did. */
   #unmerge: ((headers: HeaderValues) => void) | undefined = undefined;
 
   constructor(readonly req: IncomingRequest) {}
@@ -78,7 +78,7 @@ export class OutgoingResponse implements HttpResponse {
     this.#unmerge = undefined;
     if (kind === 'stream') this.#hold(body as AsyncIterable<unknown>);
     else if (kind === 'response') this.#adopt(body as Response);
-    else if (kind === 'late') this.#hold((body as LateAnswer).source);
+    else if (kind === 'late') this.#adoptLate(body as LateAnswer);
     this.writes++;
     this.#body = body;
     this.kind = kind;
@@ -94,6 +94,11 @@ export class OutgoingResponse implements HttpResponse {
     const headers = headersOf(response);
     this.status = response.status;
     this.#unmerge = mergeHeaders(this.headers, headers);
+  }
+
+  #adoptLate(answer: LateAnswer): void {
+    this.#hold(answer.source);
+    this.#unmerge = mergeHeaders(this.headers, answer[DESCRIBE](this.headers));
   }
 
   header(name: string): string | readonly string[] | undefined;
@@ -165,7 +170,7 @@ export class OutgoingResponse implements HttpResponse {
 function notAwaited(promise: Promise<unknown>): ChainringError {
   // Nobody else will listen to it, and a rejection would end the process.
   promise.catch(() => {});
-  return new ChainringError('CHAINRING_BAD_BODY', '`c.res.body` was set to a promise.', {
+  return new ChainringError('CHAINRING_BAD_ANSWER', '`c.res.body` was set to a promise.', {
     remedy: 'Await it, or return it from the endpoint.',
   });
 }

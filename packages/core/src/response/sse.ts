@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
 import type { RequestState } from '../app/request-state.js';
+import type { HeaderValues } from '../http/exchange.js';
 import { Html } from '../views/html.js';
-import { LateAnswer, OPEN } from './answer.js';
+import { DESCRIBE, LateAnswer, OPEN } from './answer.js';
 import { sourceOf } from './body-stream.js';
 import { toJson } from './json.js';
 
@@ -44,11 +45,16 @@ class EventStream extends LateAnswer {
     super();
   }
 
+  [DESCRIBE](held: Readonly<HeaderValues>): HeaderValues {
+    return {
+      'content-type': 'text/event-stream; charset=utf-8',
+      'cache-control': held['cache-control'] ?? 'no-store',
+      // nginx would otherwise hold events back until its buffer is full.
+      'x-accel-buffering': 'no',
+    };
+  }
+
   [OPEN]({ res: { headers } }: RequestState): Promise<Readable> {
-    headers['content-type'] = 'text/event-stream; charset=utf-8';
-    headers['cache-control'] ??= 'no-store';
-    // nginx would otherwise hold events back until its buffer is full.
-    headers['x-accel-buffering'] ??= 'no';
     delete headers['content-length'];
 
     const source = sourceOf(this.source);

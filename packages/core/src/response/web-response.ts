@@ -8,7 +8,7 @@ const DECODED_BY_FETCH = /^(?:(?:x-gzip|gzip|deflate|br)(?:\s*,\s*|$))+$/i;
 /** The headers of a web `Response` that still hold when its body is sent on another connection. */
 export function headersOf(response: Response): HeaderValues {
   if (response.bodyUsed) {
-    throw new ChainringError('CHAINRING_BAD_BODY', 'The body of this Response has been read already.', {
+    throw new ChainringError('CHAINRING_BAD_ANSWER', 'The body of this Response has been read already.', {
       remedy: 'Make a new Response for each request, or read a `clone()` of it.',
     });
   }

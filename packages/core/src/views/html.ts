@@ -90,7 +90,6 @@ function write(value: unknown, hole: Hole): string {
       'Await or call it first.',
     );
   }
-  // eslint-disable-next-line @typescript-eslint/no-base-to-string -- a URL, or what untyped code passed
   return writeText(String(value), hole);
 }
 

@@ -140,6 +140,15 @@ test('a file as the body of an error keeps the status', async () => {
   expect([got.status, await got.text()]).toEqual([404, 'docs']);
 });
 
+test("a plugin sees a file's headers and has the last word", async () => {
+  const onResponse = (c) =>
+    c.res.header('cache-control', c.res.header('cache-control').replace('public', 'private'));
+  const { ask } = await answering(() => file('digits.txt', { root, cacheControl: 'public, max-age=9' }), {
+    plugins: [{ name: 'private', onResponse }],
+  });
+  expect((await ask()).headers.get('cache-control')).toBe('private, max-age=9');
+});
+
 test('a path joined by hand cannot climb', async () => {
   await expect(file(`${root}/../outside.txt`)).rejects.toMatchObject({ code: 'CHAINRING_BAD_FILE' });
 });

@@ -64,19 +64,19 @@ describe.each(WAYS)('by %s', (way) => {
   const cyclic = {};
   cyclic.self = cyclic;
   test.each([
-    ['a cycle', () => cyclic, 'CHAINRING_BAD_BODY'],
-    ['a Map', () => new Map([[1, 2]]), 'CHAINRING_BAD_BODY'],
-    ['a function', () => () => {}, 'CHAINRING_BAD_BODY'],
+    ['a cycle', () => cyclic, 'CHAINRING_BAD_ANSWER'],
+    ['a Map', () => new Map([[1, 2]]), 'CHAINRING_BAD_ANSWER'],
+    ['a function', () => () => {}, 'CHAINRING_BAD_ANSWER'],
     [
       'a promise as the body',
       (c) => void (c.res.body = Promise.reject(new Error('x'))),
-      'CHAINRING_BAD_BODY',
+      'CHAINRING_BAD_ANSWER',
     ],
-    ['a stream of objects', () => Readable.from([{}]), 'CHAINRING_BAD_BODY'],
+    ['a stream of objects', () => Readable.from([{}]), 'CHAINRING_BAD_ANSWER'],
     [
       'a Response that was read',
       async () => ((r) => r.text().then(() => r))(new Response('x')),
-      'CHAINRING_BAD_BODY',
+      'CHAINRING_BAD_ANSWER',
     ],
     ...[0, 101, 600, 200.5, NaN, '200'].map((status) => [
       `the status ${status}`,

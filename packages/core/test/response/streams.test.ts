@@ -142,7 +142,7 @@ test.each([3, 9])('a stream of 4 bytes that declares %i does not end as if whole
     return Readable.from(['ab', 'cd']);
   });
   await expect(ask().then((got) => got.text())).rejects.toThrow();
-  await vi.waitFor(() => expect(logged.map((line) => line.err?.code)).toContain('CHAINRING_BAD_BODY'));
+  await vi.waitFor(() => expect(logged.map((line) => line.err?.code)).toContain('CHAINRING_BAD_ANSWER'));
 });
 
 test.each([{ data: 1, event: 'a\ndata: x' }, { data: 1, id: '\r' }, { n: 1 }])(
