@@ -1,9 +1,8 @@
 import type { Graph } from '../graph/graph.js';
-
 import type { Match } from '../types.js';
 import { Letters } from './letters.js';
-import { OBJECT, State } from './state.js';
 import type { Route } from './route.js';
+import { OBJECT, State } from './state.js';
 import { buildTree, type Place } from './tree.js';
 
 /** The table may hold this many entries, and this many more for each entry of the tree. */
