@@ -1,0 +1,36 @@
+// Dates stay text from end to end: a `Date` would drop microseconds, and move a day with the server's zone.
+
+const DATE_TIME =
+  /^(\d{4}-\d\d-\d\d)[T ]((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.(\d{1,9}))?(Z|[+-]\d\d:\d\d(?::\d\d)?)?$/i;
+
+function asText(given: unknown): string {
+  if (given instanceof Date) return Number.isNaN(given.getTime()) ? '' : given.toISOString();
+  return typeof given === 'string' ? given : '';
+}
+
+/** A day of the calendar in the years 1 to 9999, which is what both databases can compare. */
+export function readDate(given: unknown): string | undefined {
+  const text = given instanceof Date ? asText(given).slice(0, 10) : asText(given);
+  if (!/^(?!0000)\d{4}-\d\d-\d\d$/.test(text)) return undefined;
+  // `Date` rolls 30 February over into March.
+  return asText(new Date(text)).startsWith(text) ? text : undefined;
+}
+
+/**
+ * An instant in UTC with six digits of fraction, so that text order is time order. A client must say its
+ * zone; a `stored` value with none is in UTC, as SQLite's `current_timestamp` is.
+ */
+export function readDateTime(given: unknown, { stored = false } = {}): string | undefined {
+  const [, day, time, fraction = '', zone = stored ? 'Z' : undefined] = DATE_TIME.exec(asText(given)) ?? [];
+  if (zone === undefined || readDate(day) === undefined) return undefined;
+  const [hours = 0, minutes = 0, seconds = 0] = zone.slice(1).split(':').map(Number);
+  if (hours > 23 || minutes > 59 || seconds > 59) return undefined;
+  const offset = (zone.startsWith('-') ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
+  const utc = asText(new Date(Date.parse(`${day}T${time}Z`) - offset));
+  return readDate(utc.slice(0, 10)) && `${utc.slice(0, 19)}.${fraction.padEnd(6, '0').slice(0, 6)}Z`;
+}
+
+/** As `toISOString` writes it, unless that would lose microseconds. */
+export function shortenDateTime(instant: string | undefined): string | undefined {
+  return instant?.replace(/000Z$/, 'Z');
+}

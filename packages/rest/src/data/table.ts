@@ -1,0 +1,124 @@
+import { sql, type AliasedRawBuilder, type RawBuilder } from 'kysely';
+import { TYPES, type Column } from './column-types.js';
+import { isPostgres, type Db, type Query, type Row } from './database.js';
+
+/** A table's name, key and declared columns: all that it takes to read it alike from both databases. */
+export class Table {
+  /** The name without its schema. */
+  readonly alias: string;
+  /** The columns that a driver would round, shift or parse its own way, each with its name as text. */
+  readonly #asText = new Map<Column, string>();
+
+  constructor(
+    readonly name: string,
+    readonly columns: ReadonlyMap<string, Column>,
+    readonly key: Column,
+  ) {
+    this.alias = name.slice(name.lastIndexOf('.') + 1);
+    for (const column of columns.values()) {
+      if (/^(?:BigInt|Date|DateTime|Json)$/.test(column.type)) {
+        this.#asText.set(column, `chainring${this.#asText.size}`);
+      }
+    }
+  }
+
+  ref({ name }: Column): RawBuilder<unknown> {
+    return sql.ref(`${this.alias}.${name}`);
+  }
+
+  /** Compares a column with a value that its type has read. */
+  compare(column: Column, operator: '=' | '<' | '<=' | '>' | '>=', value: unknown): RawBuilder<boolean> {
+    return sql`${this.ref(column)} ${sql.raw(operator)} ${operand(column, value)}`;
+  }
+
+  /**
+   * The collection as a subquery under the table's own name. No `or`, join or selection in it can then
+   * bend a condition that is added; both databases flatten it, so indexes still serve.
+   */
+  within(db: Db, collection: Query): Query {
+    const rows = collection.clearSelect().selectAll(this.alias);
+    const unordered = rows.toOperationNode().limit === undefined ? rows.clearOrderBy() : rows;
+    return db.selectFrom(unordered.as(this.alias)) as unknown as Query;
+  }
+
+  /** Selects what `decode` needs. */
+  select(db: Db, query: Query): Query {
+    const texts = [...this.#asText].map(([column, alias]): AliasedRawBuilder<unknown, string> => {
+      // Unlike a cast, JSON gives ISO 8601 whatever the session's DateStyle.
+      const viaJson = isPostgres(db) && column.type.startsWith('Date');
+      const ref = this.ref(column);
+      return (viaJson ? sql`to_json(${ref}) #>> '{}'` : sql`cast(${ref} as text)`).as(alias);
+    });
+    return query.selectAll(this.alias).select(texts);
+  }
+
+  /** A column's value just as the database has it. */
+  stored(selected: Row, column: Column): unknown {
+    return selected[this.#asText.get(column) ?? column.name];
+  }
+
+  decode(selected: Row): Row {
+    const row: Row = {};
+    for (const name in selected) if (!/^chainring\d+$/.test(name)) row[name] = selected[name];
+    for (const column of this.columns.values()) {
+      const value = this.stored(selected, column);
+      const { decode } = TYPES[column.type];
+      // A plugin of the app's may have parsed JSON already.
+      const ready =
+        value === null || value === undefined || (column.type === 'Json' && typeof value !== 'string');
+      row[column.name] = ready || decode === undefined ? value : decode(value);
+    }
+    return row;
+  }
+
+  /** The row with this key, if the collection holds it. */
+  async find(db: Db, collection: Query, key: unknown): Promise<Row | undefined> {
+    const query = this.within(db, collection).where(this.compare(this.key, '=', key));
+    const selected = await this.select(db, query).limit(1).executeTakeFirst();
+    return selected && this.decode(selected as Row);
+  }
+
+  /** As `find`, but nobody else can change the row until the transaction ends. */
+  async lock(db: Db, collection: Query, key: unknown): Promise<Row | undefined> {
+    // The lock is a statement of its own, so that the read sees all that was committed while it waited.
+    if (isPostgres(db)) {
+      const row = db.selectFrom(this.name).where(this.compare(this.key, '=', key));
+      await row
+        .select(sql`1`.as('locked'))
+        .forNoKeyUpdate()
+        .execute();
+    }
+    return this.find(db, collection, key);
+  }
+
+  /** Gives the new row's key. */
+  async insert(db: Db, values: Row): Promise<unknown> {
+    const into = db.insertInto(this.name);
+    const { key } = await (Object.keys(values).length > 0 ? into.values(values) : into.defaultValues())
+      .returning(sql<string>`cast(${sql.ref(this.key.name)} as text)`.as('key'))
+      .executeTakeFirstOrThrow();
+    return key;
+  }
+
+  async update(db: Db, key: unknown, values: Row): Promise<void> {
+    if (Object.keys(values).length === 0) return;
+    await db
+      .updateTable(this.name)
+      .set(values)
+      .where(this.compare(this.key, '=', key))
+      .execute();
+  }
+
+  async delete(db: Db, key: unknown): Promise<void> {
+    await db
+      .deleteFrom(this.name)
+      .where(this.compare(this.key, '=', key))
+      .execute();
+  }
+}
+
+/** PostgreSQL would type a bare parameter as its column, and fail on an integer that is merely too large. */
+export function operand({ type }: Pick<Column, 'type'>, value: unknown): RawBuilder<unknown> {
+  if (type === 'Bool') return sql.lit(Boolean(value));
+  return type === 'Int' || type === 'BigInt' ? sql`cast(${String(value)} as bigint)` : sql`${value}`;
+}

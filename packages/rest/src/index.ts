@@ -1,0 +1,16 @@
+export { openApi, type OpenApiDocument, type OpenApiOptions } from './openapi/open-api.js';
+export { paramsAsArray } from './params/params-as-array.js';
+export { validateRequestParams } from './params/validate-request-params.js';
+export { checkRoleForPost, checkRoleForPut } from './roles/access.js';
+export { autoBase } from './roles/auto-base.js';
+export { autoList } from './roles/auto-list.js';
+export { autoObject } from './roles/auto-object.js';
+export { autoResult } from './roles/auto-result.js';
+export { assignCollection, simpleCrud } from './roles/bundles.js';
+export { listAutocomplete } from './roles/list-autocomplete.js';
+export { order } from './roles/order.js';
+export { search } from './roles/search.js';
+export type { Collection } from './types/rows.js';
+export { restController } from './wire/controller.js';
+export { formError } from './wire/errors.js';
+export { status } from './wire/status.js';

@@ -1,0 +1,122 @@
+import type { ActionInfo, Context } from '@chainring/core';
+import type { Row } from '../data/database.js';
+import { describe } from '../openapi/notes.js';
+import type { NeedsObject, SomeEndpoint, StashKey } from '../types/actions.js';
+import type { OwnerConfig, UserConfig, Who } from '../types/config.js';
+import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
+import { perApp, Settings, type AnyContext, type AnyEndpoint } from './settings.js';
+
+export type Right = 'readRoles' | 'createRoles' | 'updateRoles' | 'deleteRoles';
+
+/** Stands for a row that is not loaded yet, which any user may turn out to own. */
+export const NOT_LOADED: Row = Object.freeze({});
+
+export function requireRight(settings: Settings, right: Right): void {
+  const who = settings.config[right];
+  const isRoles = Array.isArray(who) && who.every((role) => typeof role === 'string');
+  if (isRoles || who === 'anyone' || who === 'signedIn' || typeof who === 'function') return;
+  settings.refuse(
+    `does not say who may ${right.replace('Roles', '')}`,
+    `Set \`${right}\` to a list of roles, 'signedIn', 'anyone' or a function of the context.`,
+    'CHAINRING_REST_ACCESS_UNSAID',
+  );
+}
+
+export function userIdOf({ config }: Settings, c: AnyContext): unknown {
+  if (!c.user) return undefined;
+  return config.userId ? config.userId(c) : (c.user as { id?: unknown }).id;
+}
+
+async function isAmong(who: Who<AnyContext>, { config }: Settings, c: AnyContext): Promise<boolean> {
+  if (who === 'anyone') return true;
+  if (typeof who === 'function') return (await who(c)) === true;
+  if (!c.user) return false;
+  if (who === 'signedIn') return true;
+  const roles = config.userRoles ? await config.userRoles(c) : (c.user as { roles?: unknown }).roles;
+  // A string has `includes` too, and would take "administrator" for "admin".
+  return Array.isArray(roles) && who.some((role) => roles.includes(role));
+}
+
+function owns(settings: Settings, c: AnyContext, row: Row): boolean {
+  const { ownerColumn, checkOnlyRoles } = settings.config;
+  if (ownerColumn === undefined || checkOnlyRoles) return false;
+  const id = userIdOf(settings, c) ?? undefined;
+  const owner = row[ownerColumn] ?? undefined;
+  return id !== undefined && (row === NOT_LOADED || (owner !== undefined && String(owner) === String(id)));
+}
+
+/** Refuses with 401 or 403 unless the user has the right or, where a row is given, owns it. */
+export async function admit(settings: Settings, c: AnyContext, right: Right, row?: Row): Promise<void> {
+  if (row !== undefined && owns(settings, c, row)) return;
+  if (await isAmong(settings.config[right] ?? [], settings, c)) return;
+  return c.user ? c.fail(403, INSUFFICIENT_PRIVILEGES) : c.fail(401);
+}
+
+/** The method that an endpoint is run for: the request's, unless a jump led to an endpoint of another. */
+export function servedMethod({ methods }: ActionInfo, c: AnyContext): string | undefined {
+  const method = c.req.method === 'HEAD' ? 'GET' : c.req.method;
+  if (methods?.includes(method)) return method;
+  return methods?.length === 1 ? methods[0] : undefined;
+}
+
+/** Guards some methods of an endpoint. Where its method cannot be told, the first right holds. */
+export function guard(
+  endpoint: AnyEndpoint,
+  settings: Settings,
+  rights: Readonly<Record<string, Right>>,
+): void {
+  const methods = Object.keys(rights);
+  const usual = Object.values(rights)[0]!;
+  const actionOf = perApp(endpoint, (action) => {
+    const served = methods.filter((method) => action.methods?.includes(method) ?? method === methods[0]);
+    if (served.length === 0) {
+      settings.lacks(
+        `an endpoint for ${methods.join(' or ')}, which ${action} is not`,
+        'Pass the endpoint to guard.',
+      );
+    }
+    for (const method of served) {
+      requireRight(settings, rights[method]!);
+      if (settings.config[rights[method]!] !== 'anyone') describe(action, method, { errors: [401, 403] });
+    }
+    return action;
+  });
+  endpoint.before((given) => {
+    const c = given as AnyContext;
+    const method = servedMethod(actionOf(c), c);
+    const right = method === undefined ? (rights[c.req.method] ?? usual) : rights[method];
+    if (right === undefined) return;
+    const ofRow =
+      settings.config.ownerColumn !== undefined && (right === 'updateRoles' || right === 'deleteRoles');
+    return admit(settings, c, right, ofRow ? settings.row(c) : undefined);
+  });
+}
+
+/** CheckRoleForPOST: lets only `createRoles` POST to an endpoint of yours. */
+export function checkRoleForPost<Guarded, Stash, Captures>(
+  endpoint: Guarded & SomeEndpoint<Stash, Captures>,
+  config: NoInfer<
+    UserConfig<Context<Stash, Captures>> & { readonly createRoles: Who<Context<Stash, Captures>> }
+  >,
+): Guarded {
+  guard(endpoint as never, new Settings('CheckRoleForPOST', config), { POST: 'createRoles' });
+  return endpoint;
+}
+
+/** CheckRoleForPUT: lets only `updateRoles` and the row's owner PUT or PATCH, and only `deleteRoles` and the owner DELETE. */
+export function checkRoleForPut<Guarded, Stash, Captures, ObjectKey extends string = never>(
+  endpoint: Guarded &
+    SomeEndpoint<Stash, Captures> &
+    NoInfer<NeedsObject<'CheckRoleForPUT', Stash, ObjectKey>>,
+  config: { readonly objectKey?: ObjectKey } & NoInfer<
+    UserConfig<Context<Stash, Captures>> &
+      OwnerConfig<Stash[StashKey<ObjectKey> & keyof Stash]> & {
+        readonly updateRoles?: Who<Context<Stash, Captures>>;
+        readonly deleteRoles?: Who<Context<Stash, Captures>>;
+      }
+  >,
+): Guarded {
+  const rights = { PUT: 'updateRoles', PATCH: 'updateRoles', DELETE: 'deleteRoles' } as const;
+  guard(endpoint as never, new Settings('CheckRoleForPUT', config), rights);
+  return endpoint;
+}

@@ -1,0 +1,46 @@
+import type { Context, Parent } from '@chainring/core';
+import { sql } from 'kysely';
+import type { Query } from '../data/database.js';
+import type { BaseLink } from '../types/actions.js';
+import type { BaseConfig, TableConfig } from '../types/config.js';
+import { Settings, type AnyContext, type AnyParent } from './settings.js';
+
+export function declareBase(parent: AnyParent, settings: Settings): AnyParent {
+  const { table } = settings;
+  const { name = table.alias, pathPart, meta, resultCond = {} } = settings.config;
+  const conditions = Object.entries(resultCond);
+  // Passing over an `undefined` would widen the collection without a word.
+  const [unset] = conditions.find(([, value]) => value === undefined) ?? [];
+  if (unset !== undefined)
+    settings.refuse(`has no value for "${unset}" in \`resultCond\``, 'Give one, or null.');
+
+  const attributes = { ...(pathPart !== undefined && { pathPart }), ...(meta && { meta }) };
+  return parent.link(name, attributes, (c) => ({
+    collection: conditions.reduce<Query>(
+      (query, [column, value]) =>
+        query.where(
+          `${table.alias}.${column}`,
+          value === null ? 'is' : '=',
+          value === null ? sql`null` : value,
+        ),
+      settings.db(c as AnyContext).selectFrom(table.name),
+    ),
+  })) as never;
+}
+
+/** AutoBase: declares the link that puts a table's `collection` in the stash, for any link below to narrow. */
+export function autoBase<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB & string,
+  const Declared,
+>(
+  parent: Parent<Stash, Captures, Owners, Home>,
+  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    BaseConfig<NoInfer<DB[Name]>, Declared>,
+): BaseLink<Stash, Captures, Owners, Home, DB, Name> {
+  return declareBase(parent as never, new Settings('AutoBase', config)) as never;
+}

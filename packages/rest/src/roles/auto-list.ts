@@ -1,0 +1,150 @@
+import { randomUUID } from 'node:crypto';
+import type { Context, Infer, Parent, Schema } from '@chainring/core';
+import { TYPES } from '../data/column-types.js';
+import type { Query, Row } from '../data/database.js';
+import { impliedValues, plainName } from '../data/scope.js';
+import { describe } from '../openapi/notes.js';
+import type { ListVerbs, NeedsCollection } from '../types/actions.js';
+import type * as Config from '../types/config.js';
+import type { RowOf } from '../types/rows.js';
+import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
+import { status } from '../wire/status.js';
+import { guard, userIdOf } from './access.js';
+import { Input } from './input.js';
+import { defaultOrder } from './order.js';
+import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
+import { paging } from './paging.js';
+import { onQuery } from './query.js';
+import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
+
+function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
+  const { listKey = settings.table.alias } = settings.config;
+  if (listKey === 'next')
+    settings.refuse('cannot have `next` as its `listKey`', 'Give another: it holds the next page.');
+  const { reader, page } = paging(settings, defaultOrder(settings));
+
+  const get: AnyEndpoint = base.get('list', { pathPart: '' }, async (given) => {
+    const c = given as AnyContext;
+    const { rows, cursor } = await page(c);
+    const list = { [listKey]: await Promise.all(rows.map(async (row) => entityOf(settings, c, row))) };
+    if (cursor === undefined) return list;
+    const next = c.uriFor(get, {}, { query: { ...c.req.query, cursor } });
+    c.res.header('link', `<${next}>; rel="next"`);
+    return { ...list, next };
+  });
+  guard(get, settings, { GET: 'readRoles' });
+  onQuery(get, settings, {
+    ...reader,
+    parameters: [...reader.parameters, { name: 'cursor', schema: TYPES.Str.schema }],
+  });
+  const answer = { status: 200, schema: entitySchema(settings), listKey, headers: ['Link'] };
+  return get.onStart((action) => describe(action, 'GET', { answers: [answer] }));
+}
+
+/** The columns of a new row that are not the client's to give, under their names in `columns` where they have one. */
+function serverValues(settings: Settings, c: AnyContext, collection: Query): Row {
+  const { table, config } = settings;
+  const names = new Map([...table.columns.keys()].map((name) => [plainName(name), name]));
+  const implied = Object.entries(impliedValues(collection, table.alias))
+    .map(([name, value]) => [names.get(plainName(name)) ?? name, value])
+    .filter(([name]) => name !== table.key.name);
+  const owner = userIdOf(settings, c);
+  return merged(Object.fromEntries(implied) as Row, {
+    ...(table.key.type === 'Uuid' && { [table.key.name]: randomUUID() }),
+    ...(config.ownerColumn !== undefined && { [config.ownerColumn]: owner }),
+  });
+}
+
+function merged(defaults: Row, values: Row): Row {
+  const given = Object.entries(values).filter(([, value]) => value !== undefined);
+  const taken = new Set(given.map(([name]) => plainName(name)));
+  return Object.fromEntries([
+    ...Object.entries(defaults).filter(([name]) => !taken.has(plainName(name))),
+    ...given,
+  ]);
+}
+
+function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | undefined): AnyEndpoint {
+  const { table, config } = settings;
+  const body = settings.required(
+    'body',
+    "Give the schema of what a client may write, or say `without: ['list.post']`.",
+  );
+  const input = new Input(settings, body);
+  const readKey = (key: unknown): Config.Key =>
+    (TYPES[table.key.type].read(typeof key === 'bigint' ? String(key) : key) as Config.Key | undefined) ??
+    settings.refuse(
+      `got a new key that is no ${table.key.type}`,
+      'Give the row its key in `create`, and return that key.',
+    );
+
+  const post: AnyEndpoint = base.post('list', { pathPart: '', body }, async (given) => {
+    const c = given as AnyContext;
+    const trx = settings.db(c);
+    const collection = settings.collection(c);
+    const sent = await input.values(c);
+    const defaults = serverValues(settings, c, collection);
+    const insert = async (values: Row): Promise<Config.Key> =>
+      readKey(await table.insert(trx, input.encode(trx, merged(defaults, values))));
+
+    const { id, location } = await input.write(trx, 'POST', sent, async () => {
+      await input.checkReferences(c, trx, sent);
+      const values = merged(defaults, sent);
+      const key = readKey(await (config.create ? config.create(c, { values, insert, trx }) : insert(values)));
+      if ((await table.find(trx, collection, key)) === undefined) c.fail(403, INSUFFICIENT_PRIVILEGES);
+      // Before the commit, so that a key which no URL can carry leaves no row behind.
+      return { id: key, location: locationOf(c, key) };
+    });
+    status.created(c, { id }, location);
+  });
+  const captureOf = row && perApp(row, ({ links }) => links.at(-1)!.captureNames[0]!);
+  const locationOf = (c: AnyContext, key: Config.Key): string =>
+    row && captureOf
+      ? c.uriFor(row, { [captureOf(c)]: key })
+      : `${c.uriFor(post).replace(/\/$/, '')}/${encodeURIComponent(key)}`;
+  guard(post, settings, { POST: 'createRoles' });
+  const answer = { status: 201, schema: idSchema(settings), headers: ['Location'] };
+  return post.onStart((action) => describe(action, 'POST', { answers: [answer], errors: [403, 409] }));
+}
+
+/** `row` is an endpoint of one row, for `Location`. Without it a row is taken to be at the list's URL plus its key. */
+export function declareList(
+  base: AnyParent,
+  settings: Settings,
+  row?: AnyEndpoint,
+): { get?: AnyEndpoint; post?: AnyEndpoint } {
+  const verbs = {
+    ...(settings.has('list.get') && { get: declareGet(base, settings) }),
+    ...(settings.has('list.post') && { post: declarePost(base, settings, row) }),
+  };
+  for (const endpoint of Object.values(verbs)) requireRestController(endpoint, settings);
+  return verbs;
+}
+
+/** AutoList: declares GET, which pages through the collection, and POST, which adds a row to it. */
+export function autoList<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB & string,
+  const Declared,
+  const Body extends Schema = Schema,
+  Without extends Config.Verb = never,
+>(
+  parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoList', Stash, DB, Name>>,
+  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    Config.VerbConfig<Without> &
+    Config.InputConfig<NoInfer<Context<Stash, Captures>>, NoInfer<DB[Name]>, Body> &
+    NoInfer<
+      Config.AccessConfig<Context<Stash, Captures>> &
+        Config.OwnerConfig<DB[Name]> &
+        Config.PageConfig<Declared> &
+        Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
+        Config.CreateConfig<Context<Stash, Captures, [], Infer<Body>>, DB, Name, Declared, Body> &
+        Config.RequiredFor<Without | `result.${string}`>
+    >,
+): ListVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
+  return declareList(parent as never, new Settings('AutoList', config)) as never;
+}

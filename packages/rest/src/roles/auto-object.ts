@@ -1,0 +1,73 @@
+import { Str, type Action, type Context, type Parent } from '@chainring/core';
+import { TYPES } from '../data/column-types.js';
+import type { Query, Row } from '../data/database.js';
+import { describe } from '../openapi/notes.js';
+import type { NeedsCollection, ObjectLink } from '../types/actions.js';
+import type { ObjectConfig, TableConfig } from '../types/config.js';
+import type { RowOf } from '../types/rows.js';
+import { perApp, Settings, type AnyContext, type AnyParent } from './settings.js';
+
+const NOT_FOUND_ACTION = '/error_404';
+
+/** The collection that each row in a stash was read from. */
+const sources = new WeakMap<Row, Query>();
+
+/** Gives the function with which an action's handlers answer 404, through the app's own action if it has one. */
+export function notFoundFor(action: Action): (c: AnyContext) => never {
+  const hasOwn = perApp(action, (_action, app) =>
+    app.actions.some(({ privatePath, links }) => privatePath === NOT_FOUND_ACTION && links.length === 0),
+  );
+  return (c) => {
+    if (!hasOwn(c)) return c.notFound();
+    c.res.status = 404;
+    return c.detach(NOT_FOUND_ACTION, []);
+  };
+}
+
+/** The row in the stash, read again if a link has since narrowed the collection or replaced the row. */
+export async function currentRow(settings: Settings, c: AnyContext): Promise<Row | undefined> {
+  const { table } = settings;
+  const row = settings.row(c);
+  const collection = settings.collection(c);
+  return sources.get(row) === collection ? row : table.find(settings.db(c), collection, row[table.key.name]);
+}
+
+export function declareObject(parent: AnyParent, settings: Settings): AnyParent {
+  const { table, config } = settings;
+  const { capture = config.objectKey === undefined ? 'id' : `${config.objectKey}Id` } = config;
+  const { read, schema } = TYPES[table.key.type];
+
+  const object: AnyParent = parent.link(
+    'object',
+    { pathPart: '', captureArgs: { [capture]: Str } },
+    async (given) => {
+      const c = given as AnyContext;
+      const key = read(c.args[0]) ?? c.fail(400, `malformed ${capture}`);
+      const collection = settings.collection(c);
+      const row = (await table.find(settings.db(c), collection, key)) ?? notFound(c);
+      sources.set(row, collection);
+      return { [settings.objectKey]: row };
+    },
+  ) as never;
+  const notFound = notFoundFor(object);
+  return object.onStart((action) => describe(action, '*', { captures: [schema], errors: [400, 404] }));
+}
+
+/** AutoObject: declares the link that reads one row of the collection into the stash, or answers 400 or 404. */
+export function autoObject<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB & string,
+  const Declared,
+  ObjectKey extends string = never,
+  Capture extends string = never,
+>(
+  parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoObject', Stash, DB, Name>>,
+  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    ObjectConfig<ObjectKey, Capture>,
+): ObjectLink<Stash, Captures, Owners, Home, Name, RowOf<DB[Name], Declared>, ObjectKey, Capture> {
+  return declareObject(parent as never, new Settings('AutoObject', config)) as never;
+}

@@ -1,0 +1,163 @@
+import type { Context, Infer, Parent, Schema } from '@chainring/core';
+import { TYPES } from '../data/column-types.js';
+import type { Db, Row } from '../data/database.js';
+import { describe } from '../openapi/notes.js';
+import type { NeedsCollection, NeedsObject, ResultVerbs } from '../types/actions.js';
+import type * as Config from '../types/config.js';
+import type { RowOf } from '../types/rows.js';
+import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
+import { etagOf, isCached, isCurrent } from '../wire/etag.js';
+import { status } from '../wire/status.js';
+import { admit, guard, type Right } from './access.js';
+import { currentRow, notFoundFor } from './auto-object.js';
+import { Input, partial } from './input.js';
+import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
+import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
+
+const IF_MATCH = [{ name: 'If-Match', in: 'header', schema: TYPES.Str.schema }];
+
+function declareGet(object: AnyParent, settings: Settings): AnyEndpoint {
+  const get: AnyEndpoint = object.get('result', { pathPart: '' }, async (given) => {
+    const c = given as AnyContext;
+    const entity = await entityOf(settings, c, (await currentRow(settings, c)) ?? notFound(c));
+    const etag = etagOf(c, entity);
+    c.res.header('etag', etag);
+    if (!isCached(c, etag)) return entity;
+    c.res.status = 304;
+    return undefined;
+  });
+  const notFound = notFoundFor(get);
+  guard(get, settings, { GET: 'readRoles' });
+  const answer = { status: 200, schema: entitySchema(settings), headers: ['ETag'] };
+  return get.onStart((action) => describe(action, 'GET', { answers: [answer] }));
+}
+
+/**
+ * Gives the first step of a write's transaction: lock the row, and ask again all that was asked of it on
+ * the way here, since another request may have changed it.
+ */
+function claimFor(
+  endpoint: AnyEndpoint,
+  settings: Settings,
+  right: Right,
+): (c: AnyContext, trx: Db) => Promise<Row> {
+  const { table, config } = settings;
+  const notFound = notFoundFor(endpoint);
+  return async (c, trx) => {
+    const row =
+      (await table.lock(trx, settings.collection(c), settings.row(c)[table.key.name])) ?? notFound(c);
+    if (config.ownerColumn !== undefined) await admit(settings, c, right, row);
+    const ifMatch = c.req.header('if-match');
+    if (ifMatch !== undefined && !isCurrent(ifMatch, await entityOf(settings, c, row))) c.fail(412);
+    return row;
+  };
+}
+
+function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'patch'): AnyEndpoint {
+  const { table, config } = settings;
+  const method = verb.toUpperCase();
+  const whole = (): Schema =>
+    config.putBody ??
+    settings.required(
+      'body',
+      `Give the schema of what a client may write, or say \`without: ['result.${verb}']\`.`,
+    );
+  const body = verb === 'put' ? whole() : (config.patchBody ?? partial(settings, whole()));
+  const input = new Input(settings, body, verb === 'patch');
+
+  const endpoint: AnyEndpoint = object[verb]('result', { pathPart: '', body }, async (given) => {
+    const c = given as AnyContext;
+    const trx = settings.db(c);
+    const collection = settings.collection(c);
+    const values = await input.values(c);
+    const { id, location } = await input.write(trx, method, values, async () => {
+      const row = await claim(c, trx);
+      await input.checkReferences(c, trx, values, row);
+      const old = row[table.key.name];
+      let key = old;
+      const save = async (changes: Row): Promise<void> => {
+        const encoded = input.encode(trx, changes);
+        await table.update(trx, key, encoded);
+        key = encoded[table.key.name] ?? key;
+      };
+      await (config.update ? config.update(c, { row, values, save, trx }) : save(values));
+      if ((await table.find(trx, collection, key)) === undefined) c.fail(403, INSUFFICIENT_PRIVILEGES);
+      const capture = captureOf(c);
+      return {
+        id: key,
+        location: c.uriFor(endpoint, key === old || capture === undefined ? {} : { [capture]: key }),
+      };
+    });
+    status.accepted(c, { id }, location);
+  });
+  const claim = claimFor(endpoint, settings, 'updateRoles');
+  const captureOf = perApp(endpoint, ({ links }) => links.flatMap(({ captureNames }) => captureNames).at(-1));
+  guard(endpoint, settings, { [method]: 'updateRoles' });
+  const answers = [{ status: 202, schema: idSchema(settings), headers: ['Location'] }];
+  return endpoint.onStart((action) =>
+    describe(action, method, { parameters: IF_MATCH, answers, errors: [403, 409, 412] }),
+  );
+}
+
+function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
+  const { table, config } = settings;
+  const input = new Input(settings);
+  const endpoint: AnyEndpoint = object.delete('result', { pathPart: '' }, async (given) => {
+    const c = given as AnyContext;
+    const trx = settings.db(c);
+    await input.write(trx, 'DELETE', {}, async () => {
+      const row = await claim(c, trx);
+      const key = row[table.key.name];
+      const instead = await config.beforeDelete?.(c, { row, trx });
+      if (instead?.constructor === Object) await table.update(trx, key, input.encode(trx, instead as Row));
+      else if (instead !== false) await table.delete(trx, key);
+    });
+    status.noContent(c);
+  });
+  const claim = claimFor(endpoint, settings, 'deleteRoles');
+  guard(endpoint, settings, { DELETE: 'deleteRoles' });
+  return endpoint.onStart((action) =>
+    describe(action, 'DELETE', { parameters: IF_MATCH, answers: [{ status: 204 }], errors: [409, 412] }),
+  );
+}
+
+export function declareResult(object: AnyParent, settings: Settings): Record<string, AnyEndpoint> {
+  const verbs = {
+    ...(settings.has('result.get') && { get: declareGet(object, settings) }),
+    ...(settings.has('result.put') && { put: declareUpdate(object, settings, 'put') }),
+    ...(settings.has('result.patch') && { patch: declareUpdate(object, settings, 'patch') }),
+    ...(settings.has('result.delete') && { delete: declareDelete(object, settings) }),
+  };
+  for (const endpoint of Object.values(verbs)) requireRestController(endpoint, settings);
+  return verbs;
+}
+
+/** AutoResult: declares GET, PUT, PATCH and DELETE for the row in the stash. */
+export function autoResult<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB & string,
+  const Declared,
+  const Body extends Schema = Schema,
+  ObjectKey extends string = never,
+  Without extends Config.Verb = never,
+>(
+  parent: Parent<Stash, Captures, Owners, Home> &
+    NoInfer<NeedsCollection<'AutoResult', Stash, DB, Name> & NeedsObject<'AutoResult', Stash, ObjectKey>>,
+  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    Config.VerbConfig<Without> &
+    Config.ObjectConfig<ObjectKey, string> &
+    Config.InputConfig<NoInfer<Context<Stash, Captures>>, NoInfer<DB[Name]>, Body> &
+    NoInfer<
+      Config.AccessConfig<Context<Stash, Captures>> &
+        Config.OwnerConfig<DB[Name]> &
+        Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
+        Config.ChangeConfig<Context<Stash, Captures>, DB, Name, Declared, Body> &
+        Config.RequiredFor<Without | `list.${string}`>
+    >,
+): ResultVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
+  return declareResult(parent as never, new Settings('AutoResult', config)) as never;
+}

@@ -1,0 +1,164 @@
+import type { Context, Infer, Parent, Schema } from '@chainring/core';
+import { describe } from '../openapi/notes.js';
+import type * as Made from '../types/actions.js';
+import type * as Config from '../types/config.js';
+import type { RowOf } from '../types/rows.js';
+import { servedMethod } from './access.js';
+import { declareBase } from './auto-base.js';
+import { declareList } from './auto-list.js';
+import { declareObject } from './auto-object.js';
+import { declareResult } from './auto-result.js';
+import { gate } from './gate.js';
+import { addAutocomplete } from './list-autocomplete.js';
+import { orderReader } from './order.js';
+import { onQuery, readQuery } from './query.js';
+import { searchReader } from './search.js';
+import { Settings, type AnyContext } from './settings.js';
+
+/** The two links of a resource. */
+interface Links<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB,
+  Declared,
+  ObjectKey,
+  Capture,
+> {
+  /** Puts `collection` in the stash. Narrow it with `base.after`. */
+  readonly base: Made.BaseLink<Stash, Captures, Owners, Home, DB, Name>;
+  /** Puts one row in the stash. Nest other resources under it. */
+  readonly object: Made.ObjectLink<
+    Made.BaseStash<Stash, DB, Name>,
+    Captures,
+    Owners,
+    Home,
+    Name,
+    RowOf<DB[Name], Declared>,
+    ObjectKey,
+    Capture
+  >;
+}
+
+/**
+ * SimpleCRUD: declares a whole resource, with every role.
+ *
+ * ```ts
+ * const { base, object, list, result } = simpleCrud(api, {
+ *   db,
+ *   result: 'books',
+ *   columns: { id: 'Int', title: 'Str' },
+ *   body: z.object({ title: z.string() }),
+ *   searchOk: ['title'],
+ *   readRoles: 'anyone',
+ *   createRoles: ['librarian'],
+ *   updateRoles: ['librarian'],
+ *   deleteRoles: ['admin'],
+ * });
+ * ```
+ */
+export function simpleCrud<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB & string,
+  const Declared,
+  const Body extends Schema = Schema,
+  ObjectKey extends string = never,
+  Capture extends string = never,
+  Without extends Config.Verb = never,
+>(
+  parent: Parent<Stash, Captures, Owners, Home>,
+  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    Config.ObjectConfig<ObjectKey, Capture> &
+    Config.VerbConfig<Without> &
+    Config.InputConfig<NoInfer<Context<Made.BaseStash<Stash, DB, Name>, Captures>>, NoInfer<DB[Name]>, Body> &
+    NoInfer<
+      Config.BaseConfig<DB[Name], Declared> &
+        Config.AccessConfig<Context<Stash, Captures>> &
+        Config.OwnerConfig<DB[Name]> &
+        Config.SearchConfig<DB[Name], Declared> &
+        Config.OrderConfig<Declared> &
+        Config.PageConfig<Declared> &
+        Config.AutocompleteConfig<Declared> &
+        Config.RowConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, RowOf<DB[Name], Declared>> &
+        Config.CreateConfig<
+          Context<Made.BaseStash<Stash, DB, Name>, Captures, [], Infer<Body>>,
+          DB,
+          Name,
+          Declared,
+          Body
+        > &
+        Config.ChangeConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB, Name, Declared, Body> &
+        Config.RequiredFor<Without> & { readonly readRoles: unknown }
+    >,
+): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> & {
+  /** The endpoints of the list's URL. */
+  readonly list: Made.ListVerbs<Made.BaseStash<Stash, DB, Name>, Captures, Owners, Infer<Body>, Without>;
+  /** The endpoints of one row's URL. */
+  readonly result: Made.ResultVerbs<
+    Made.ObjectStash<Made.BaseStash<Stash, DB, Name>, ObjectKey, RowOf<DB[Name], Declared>>,
+    Made.ObjectCaptures<Captures, ObjectKey, Capture>,
+    Made.ObjectOwners<Owners, Home, Name, ObjectKey, Capture>,
+    Infer<Body>,
+    Without
+  >;
+} {
+  const settings = new Settings('SimpleCRUD', config);
+  const base = declareBase(parent as never, settings);
+  const object = declareObject(base, settings);
+  gate(base, object, settings);
+  const result = declareResult(object, settings);
+  const list = declareList(base, settings, Object.values(result)[0]);
+  if (list.get !== undefined) {
+    onQuery(list.get, settings, searchReader(settings));
+    onQuery(list.get, settings, orderReader(settings));
+    if (settings.config.autocomplete !== undefined) addAutocomplete(list.get, settings);
+  }
+  return { base, object, list, result } as never;
+}
+
+/**
+ * AssignCollection: declares `base` and `object`, and leaves the endpoints to you. Those at the resource's
+ * two URLs are guarded by their method, and a GET of the list finds the collection searched and ordered.
+ */
+export function assignCollection<
+  Stash,
+  Captures,
+  Owners,
+  Home extends string,
+  DB,
+  Name extends keyof DB & string,
+  const Declared,
+  ObjectKey extends string = never,
+  Capture extends string = never,
+>(
+  parent: Parent<Stash, Captures, Owners, Home>,
+  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    Config.ObjectConfig<ObjectKey, Capture> &
+    NoInfer<
+      Config.BaseConfig<DB[Name], Declared> &
+        Config.AccessConfig<Context<Stash, Captures>> &
+        Config.OwnerConfig<DB[Name]> &
+        Config.SearchConfig<DB[Name], Declared> &
+        Config.OrderConfig<Declared> & { readonly readRoles: unknown }
+    >,
+): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> {
+  const settings = new Settings('AssignCollection', config);
+  const base = declareBase(parent as never, settings);
+  const object = declareObject(base, settings);
+  const readers = [searchReader(settings), orderReader(settings)];
+  const parameters = readers.flatMap((reader) => reader.parameters);
+  const placeOf = gate(base, object, settings, (list) =>
+    describe(list, 'GET', { parameters, errors: [400] }),
+  );
+  base.after((given) => {
+    const c = given as AnyContext;
+    if (placeOf(c) === 'list' && (servedMethod(c.action, c) ?? c.req.method) === 'GET') readQuery(c, readers);
+  });
+  return { base, object } as never;
+}

@@ -1,0 +1,37 @@
+import type { Schema } from '@chainring/core';
+import { schemaOf } from '../data/column-types.js';
+import type { Row } from '../data/database.js';
+import { objectSchema } from '../openapi/schemas.js';
+import { answersAsRest } from '../wire/controller.js';
+import type { AnyContext, AnyEndpoint, Settings } from './settings.js';
+
+/** All that is ever sent of a row. */
+export function entityOf({ config, table }: Settings, c: AnyContext, row: Row): unknown {
+  if (config.buildRow !== undefined) return config.buildRow(row, c);
+  const entity: Row = {};
+  for (const name of table.columns.keys()) entity[name] = row[name];
+  return entity;
+}
+
+export function entitySchema({ config, table }: Settings): Schema {
+  if (config.rowSchema !== undefined) return config.rowSchema;
+  if (config.buildRow !== undefined) return { type: 'object', additionalProperties: true };
+  return objectSchema(
+    Object.fromEntries([...table.columns].map(([name, column]) => [name, schemaOf(column)])),
+  );
+}
+
+export function idSchema({ table }: Settings): Schema {
+  return objectSchema({ id: schemaOf(table.key) });
+}
+
+/** Without the REST controller's `end`, an endpoint's errors would be in another format. */
+export function requireRestController(endpoint: AnyEndpoint, settings: Settings): void {
+  endpoint.onStart((action) => {
+    if (answersAsRest(action)) return;
+    settings.lacks(
+      `a REST controller, which ${action.controller.name} is not`,
+      'Make it with `restController`, or declare the resource on one that is chained to this parent.',
+    );
+  });
+}

@@ -1,0 +1,87 @@
+import type { Context } from '@chainring/core';
+import type { RawBuilder } from 'kysely';
+import { TYPES, type Column } from '../data/column-types.js';
+import { isPostgres } from '../data/database.js';
+import { filter, operatorsFor, type Operator } from '../data/filters.js';
+import { narrow } from '../data/scope.js';
+import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
+import type { SearchConfig, TableConfig } from '../types/config.js';
+import { onQuery, type QueryReader } from './query.js';
+import { Settings } from './settings.js';
+
+/** Well inside the depth of expression that SQLite allows. */
+const MAX_FILTERS = 100;
+const MAX_IN_VALUES = 1000;
+
+function searchable(settings: Settings): Map<string, Column> {
+  const { searchOk = [] } = settings.config;
+  const columns = Array.isArray(searchOk)
+    ? searchOk.map((name: string) => settings.comparable('searchOk', name))
+    : Object.entries(searchOk).map(([name, type]) => settings.typed(name, type));
+  return new Map(columns.map((column) => [column.name, column]));
+}
+
+/** The filters of one parameter, each with its values. */
+function split(operator: string, given: string | string[]): [string, string[]][] {
+  if (operator === 'in') return [[operator, typeof given === 'string' ? given.split(',') : given]];
+  // Typed plainly, `age:>==18` parts at its first equals sign.
+  return [given]
+    .flat()
+    .map((text) =>
+      /^[<>]$/.test(operator) && text.startsWith('=')
+        ? [`${operator}=`, [text.slice(1)]]
+        : [operator, [text]],
+    );
+}
+
+function parametersOf(column: Column): QueryReader['parameters'] {
+  const { schema } = TYPES[column.type];
+  return operatorsFor(column).map((operator) => ({
+    name: operator === '=' ? column.name : `${column.name}:${operator}`,
+    schema:
+      operator === 'in'
+        ? { type: 'array', items: schema, maxItems: MAX_IN_VALUES }
+        : operator.endsWith('like')
+          ? TYPES.Str.schema
+          : schema,
+  }));
+}
+
+export function searchReader(settings: Settings): QueryReader {
+  const { table } = settings;
+  const columns = searchable(settings);
+  return {
+    parameters: [...columns.values()].flatMap(parametersOf),
+    read(c, faults) {
+      const postgres = isPostgres(settings.db(c));
+      const conditions: RawBuilder<boolean>[] = [];
+      for (const [key, given = []] of Object.entries(c.req.query)) {
+        const [, name = key, suffix] = /^(.*):([^:]*)$/s.exec(key) ?? [];
+        const column = columns.get(name);
+        // A filter that was passed over would answer with too many rows. Other keys are the app's own.
+        if (suffix === 'order' || (column === undefined && suffix === undefined && !table.columns.has(name)))
+          continue;
+        for (const [operator, texts] of split(suffix ?? '=', given)) {
+          const allowed = column !== undefined && operatorsFor(column).includes(operator as Operator);
+          const fits = conditions.length < MAX_FILTERS && texts.length <= MAX_IN_VALUES;
+          const condition = allowed && fits && filter(table, column, operator as Operator, texts, postgres);
+          if (condition) conditions.push(condition);
+          else faults.set(key, 'invalid');
+        }
+      }
+      c.stash['collection'] = narrow(settings.collection(c), conditions);
+    },
+  };
+}
+
+/** Search: narrows the collection by the query's filters, such as `name:ilike=ada%`, before an endpoint runs. */
+export function search<Listing, Stash, Captures, DB, Name extends keyof DB & string, const Declared>(
+  endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Search', Stash, DB, Name>>,
+  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+    Required<SearchConfig<NoInfer<DB[Name]>, Declared>>,
+): Listing {
+  const settings = new Settings('Search', config);
+  settings.required('searchOk', 'List the columns that a client may filter by.');
+  onQuery(endpoint as never, settings, searchReader(settings));
+  return endpoint;
+}

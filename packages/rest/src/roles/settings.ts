@@ -1,0 +1,164 @@
+// A role's config as the code sees it. The app's types stop at each role's signature, and since JavaScript
+// callers have none, everything is checked again here.
+import { callSite, ChainringError } from '@chainring/core';
+import type { Action, ActionInfo, ActionMeta, App, Context, Endpoint, Link, Schema } from '@chainring/core';
+import { toColumn, TYPES, type Column } from '../data/column-types.js';
+import { prepare, type Db, type Query, type Row } from '../data/database.js';
+import { Table } from '../data/table.js';
+import type { AccessConfig, Verb } from '../types/config.js';
+
+type Stash = Record<string, unknown>;
+export type AnyContext = Context<Stash, Stash, readonly unknown[], unknown, unknown, unknown>;
+export type AnyParent = Link<Stash, Stash, unknown>;
+export type AnyEndpoint = Endpoint<Stash, Stash>;
+
+export interface Config extends AccessConfig<AnyContext> {
+  readonly db?: Db | ((c: AnyContext) => Db);
+  readonly result?: string;
+  readonly columns?: Readonly<Record<string, string>>;
+  readonly key?: string;
+  readonly name?: string;
+  readonly pathPart?: string;
+  readonly meta?: ActionMeta;
+  readonly resultCond?: Row;
+  readonly resultAttr?: { readonly orderBy: readonly string[] };
+  readonly objectKey?: string;
+  readonly capture?: string;
+  readonly listKey?: string;
+  readonly ownerColumn?: string;
+  readonly checkOnlyRoles?: boolean;
+  readonly searchOk?: readonly string[] | Readonly<Record<string, string>>;
+  readonly orderOk?: readonly string[];
+  readonly limitRows?: number;
+  readonly maxRows?: number;
+  readonly autocomplete?: string;
+  readonly buildRow?: (row: Row, c: AnyContext) => unknown;
+  readonly rowSchema?: Schema;
+  readonly body?: Schema;
+  readonly putBody?: Schema;
+  readonly patchBody?: Schema;
+  readonly references?: Readonly<Record<string, (c: AnyContext) => Query>>;
+  readonly create?: (c: AnyContext, write: object) => unknown;
+  readonly update?: (c: AnyContext, write: object) => unknown;
+  readonly beforeDelete?: (c: AnyContext, write: object) => unknown;
+  readonly without?: readonly Verb[];
+}
+
+/** Every role takes every key, so that one config can serve several. */
+const KEYS =
+  `db result columns key name pathPart meta resultCond resultAttr objectKey capture listKey readRoles
+  createRoles updateRoles deleteRoles userRoles userId ownerColumn checkOnlyRoles searchOk orderOk limitRows maxRows
+  autocomplete buildRow rowSchema body putBody patchBody references create update beforeDelete without`.split(
+    /\s+/,
+  );
+const VERBS = ['list.get', 'list.post', 'result.get', 'result.put', 'result.patch', 'result.delete'];
+
+export class Settings {
+  readonly config: Config;
+  readonly #site = callSite();
+  #table: Table | undefined;
+
+  constructor(
+    readonly role: string,
+    config: object,
+  ) {
+    this.config = { ...config };
+    const stray = Object.keys(this.config).find((key) => !KEYS.includes(key));
+    if (stray !== undefined)
+      this.refuse(`has the unknown key \`${stray}\``, `The keys are ${KEYS.join(', ')}.`);
+    const verb = this.config.without?.find((one) => !VERBS.includes(one));
+    if (verb !== undefined) this.refuse(`cannot leave out "${verb}"`, `The verbs are ${VERBS.join(', ')}.`);
+  }
+
+  refuse(problem: string, remedy: string, code = 'CHAINRING_REST_BAD_CONFIG'): never {
+    const { result } = this.config;
+    throw new ChainringError(code, `${this.role}${result ? ` of ${result}` : ''} ${problem}.`, {
+      source: this.#site,
+      remedy,
+    });
+  }
+
+  /** For what a role needs of the actions around it. */
+  lacks(requirement: string, remedy: string): never {
+    return this.refuse(`needs ${requirement}`, remedy, 'CHAINRING_REST_REQUIREMENT');
+  }
+
+  required<Key extends keyof Config>(key: Key, remedy: string): NonNullable<Config[Key]> {
+    return this.config[key] ?? this.refuse(`has no \`${key}\``, remedy);
+  }
+
+  has(verb: Verb): boolean {
+    return !this.config.without?.includes(verb);
+  }
+
+  get objectKey(): string {
+    return this.config.objectKey ?? 'object';
+  }
+
+  get table(): Table {
+    if (this.#table !== undefined) return this.#table;
+    this.required('db', 'Pass a Kysely instance, or a function of the context that returns one.');
+    const name = this.required('result', 'Give the name of the table.');
+    const declared = this.required(
+      'columns',
+      "List the columns to send, as in `{ id: 'Int', name: 'Str' }`.",
+    );
+    const columns = new Map(
+      Object.entries(declared).map(([column, type]) => [column, this.typed(column, type)]),
+    );
+    const { key: keyName = 'id' } = this.config;
+    const key = columns.get(keyName);
+    if (key === undefined || key.nullable || !['Int', 'BigInt', 'Uuid', 'Slug', 'Str'].includes(key.type)) {
+      this.refuse(
+        `cannot use "${keyName}" as its key`,
+        'Put it in `columns` as Int, BigInt, Uuid, Slug or Str, or name another column in `key`.',
+      );
+    }
+    return (this.#table = new Table(name, columns, key));
+  }
+
+  typed(name: string, type: unknown): Column {
+    const remedy = `The types are ${Object.keys(TYPES).join(', ')}, with \`?\` after one that may be null.`;
+    return toColumn(name, type) ?? this.refuse(`gives "${name}" the type ${JSON.stringify(type)}`, remedy);
+  }
+
+  /** The declared column that the config's `key` names, to search or order by. */
+  comparable(key: keyof Config, name: string): Column {
+    const column = this.table.columns.get(name);
+    if (column !== undefined && column.type !== 'Json') return column;
+    return this.refuse(`names "${name}" in \`${key}\``, 'Name one of `columns` that is not Json.');
+  }
+
+  db(c: AnyContext): Db {
+    const { db } = this.config;
+    return prepare(typeof db === 'function' ? db(c) : db!);
+  }
+
+  collection(c: AnyContext): Query {
+    const collection = c.stash['collection'] as Query | undefined;
+    if (typeof collection?.clearSelect === 'function') return collection;
+    return this.lacks(
+      '`collection` in the stash',
+      'Declare it below autoBase, or below a link that returns one.',
+    );
+  }
+
+  row(c: AnyContext): Row {
+    const row = c.stash[this.objectKey];
+    if (typeof row === 'object' && row !== null) return row as Row;
+    return this.lacks(
+      `\`${this.objectKey}\` in the stash`,
+      'Declare it below autoObject, with the same `objectKey`.',
+    );
+  }
+}
+
+/** Works something out at start-up for each app that has the action, for that action's handlers to read. */
+export function perApp<Value>(
+  action: Action,
+  compute: (action: ActionInfo, app: App) => Value,
+): (c: AnyContext) => Value {
+  const values = new WeakMap<ActionInfo['controller'], Value>();
+  action.onStart((info, app) => void values.set(info.controller, compute(info, app)));
+  return (c) => values.get(c.controller)!;
+}

@@ -1,0 +1,58 @@
+import type { Selectable, SelectQueryBuilder, Updateable } from 'kysely';
+import type { TypeName, ValueOfType } from '../data/column-types.js';
+
+/** A lazy query for the rows of a table that a request may reach. Narrow it with `where`. */
+export type Collection<DB, Table extends keyof DB> = SelectQueryBuilder<DB, Table, object>;
+
+type TypesFor<Value> = Value extends boolean
+  ? 'Bool'
+  : Value extends number
+    ? 'Int' | 'Num' | 'Bool' | 'BigInt'
+    : Value extends bigint
+      ? 'BigInt' | 'Int'
+      : Value extends Date
+        ? 'Date' | 'DateTime'
+        : Value extends string
+          ? Exclude<TypeName, 'Bool'>
+          : 'Json';
+
+type Declaration<Value> = unknown extends Value
+  ? TypeName | `${TypeName}?`
+  : null extends Value
+    ? `${TypesFor<NonNullable<Value>>}?`
+    : TypesFor<Value>;
+
+/** Columns of a table, each with its type. `?` marks one that may be null. */
+export type Columns<Table> = {
+  readonly [Name in keyof Selectable<Table>]?: Declaration<Selectable<Table>[Name]>;
+};
+
+export type OnlyColumnsOf<Table, Given> = {
+  readonly [Name in Exclude<keyof Given, keyof Table>]: `The table has no column named ${Name & string}.`;
+};
+
+/** The table's own type where that is as exact, such as a union of words, and else that of the declaration. */
+type Decoded<Own, Declared> = Declared extends 'Json' | 'Json?'
+  ? [NonNullable<Own>] extends [string]
+    ? unknown
+    : Own
+  : Declared extends `${infer Type extends TypeName}?`
+    ? Decoded<NonNullable<Own>, Type> | null
+    : [Own] extends [ValueOfType[Declared & TypeName]]
+      ? Own
+      : ValueOfType[Declared & TypeName];
+
+/** A whole row, with the declared columns decoded. */
+export type RowOf<Table, Declared> = {
+  [Name in keyof Selectable<Table>]: Name extends keyof Declared
+    ? Decoded<Selectable<Table>[Name], Declared[Name]>
+    : Selectable<Table>[Name];
+};
+
+/** Values to write, as the table or a row has them. */
+export type ValuesOf<Table, Declared> = {
+  [Name in keyof Table]?:
+    | RowOf<Table, Declared>[Name & keyof Selectable<Table>]
+    | Updateable<Table>[Name & keyof Updateable<Table>]
+    | undefined;
+};

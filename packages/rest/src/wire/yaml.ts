@@ -1,0 +1,33 @@
+import { HttpError, type Parsers, type RequestContext } from '@chainring/core';
+import { dump, load, YAMLException } from 'js-yaml';
+
+const YAML_TYPES = ['application/yaml', 'application/x-yaml', 'text/yaml', 'text/x-yaml'] as const;
+
+/** An alias is only a shared reference here. Core then holds the data to the limits, counting each use in full. */
+const parseYaml: Parsers[string] = (text, { bodyDepth }) => {
+  try {
+    // The parser counts scalars and tentative keys as levels too, so this only keeps its stack bounded.
+    return load(text, { maxDepth: bodyDepth + 3 });
+  } catch (thrown) {
+    if (!(thrown instanceof YAMLException && thrown.reason.startsWith('nesting exceeded'))) throw thrown;
+    throw new HttpError(413, `The body is nested more than ${bodyDepth} levels deep (limits.bodyDepth).`);
+  }
+};
+
+export const yamlParsers: Parsers = Object.fromEntries(YAML_TYPES.map((type) => [type, parseYaml]));
+
+/** The YAML media type that the client prefers to JSON, if it does. */
+export function preferredYaml(c: RequestContext): string | undefined {
+  const type = c.req.accepts('application/json', ...YAML_TYPES);
+  return type === 'application/json' ? undefined : type;
+}
+
+/** As core writes JSON: a big integer is a string of its digits. */
+export function toJson(data: unknown): string {
+  return JSON.stringify(data, (_key, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
+}
+
+/** By way of JSON, so that both formats carry the same data. */
+export function toYaml(data: unknown): string {
+  return dump(JSON.parse(toJson(data)), { lineWidth: -1 });
+}
