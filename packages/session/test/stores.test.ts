@@ -1,12 +1,12 @@
 import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
+import { inspect, promisify } from 'node:util';
 import { memoryStore, redisStore, sqlStore } from '@chainring/session';
 import { CamelCasePlugin, Kysely, MysqlDialect, ParseJSONResultsPlugin, sql } from 'kysely';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { postgresUrl, redisUrl } from '../../../test/support/services.js';
-import { nodeRedis, postgres, postgresTable, redisPrefix, sqlite, sqliteFile } from './backends.js';
+import { ioRedis, nodeRedis, postgres, postgresTable, redisPrefix, sqlite, sqliteFile } from './backends.js';
 import { site } from './site.js';
 
 afterEach(() => vi.useRealTimers());
@@ -72,6 +72,17 @@ test.skipIf(!redisUrl)('Redis opens a session of version 1', async () => {
   const [client, prefix] = [await nodeRedis(), await redisPrefix()];
   await client.hSet(prefix + KEY, FIELDS);
   await expectVersion1(redisStore(client, { prefix }));
+});
+
+test.skipIf(!redisUrl)("an error from Redis holds none of the session's data", async () => {
+  const [client, prefix] = [await nodeRedis(), await redisPrefix()];
+  await client.set(`${prefix}k`, 'not a hash');
+  for (const each of [client, ioRedis()]) {
+    const failed = redisStore(each, { prefix }).update('k', new Map([['a', 'secret']]), 1000);
+    const shown = inspect(await failed.catch((error) => error), { depth: 9 });
+    expect(shown).toContain('WRONGTYPE');
+    expect(shown).not.toContain('secret');
+  }
 });
 
 const databases = [

@@ -26,7 +26,9 @@ export function scriptRunner(client: RedisClient): RunScript {
   const offline = (): Promise<never> => Promise.reject(new Error('The Redis client is not connected.'));
   if (typeof (client as Partial<IoRedis> | undefined)?.call === 'function' && 'status' in client) {
     return (script, key, args = []) =>
-      IOREDIS_DOWN.has(client.status) ? offline() : client.call('eval', [script, '1', key, ...args]);
+      IOREDIS_DOWN.has(client.status)
+        ? offline()
+        : client.call('eval', [script, '1', key, ...args]).catch(withoutCommand);
   }
   const nodeRedis = client as NodeRedis;
   if (typeof nodeRedis?.eval !== 'function') {
@@ -39,4 +41,10 @@ export function scriptRunner(client: RedisClient): RunScript {
   }
   return (script, key, args = []) =>
     nodeRedis.isReady === false ? offline() : nodeRedis.eval(script, { keys: [key], arguments: [...args] });
+}
+
+/** ioredis attaches the command to its errors, which would put a session's data in the log. */
+function withoutCommand(error: { command?: unknown }): never {
+  delete error.command;
+  throw error;
 }
