@@ -1,4 +1,5 @@
 import type { Action } from '@chainring/dispatcher';
+import type { App } from '../app/app.js';
 import type { ActionInfo } from '../types/action-info.js';
 
 /** URLs that belong to an action. A file there would be served without the action's guards. */
@@ -25,8 +26,14 @@ function patternOf(action: Action<ActionInfo>): (string | undefined)[] {
 export class Claims {
   readonly #claims: Claim[] = [];
 
-  constructor(actions: Iterable<Action<ActionInfo>>) {
+  constructor({ actions, dispatcher }: App) {
     for (const action of actions) {
+      const segments = action.attributes.pattern?.split('/').filter((segment) => segment !== '') ?? [];
+      const variable = segments.findIndex((segment) => /[:*]/.test(segment));
+      const pattern = (variable === -1 ? segments : segments.slice(0, variable)).map(fold);
+      if (pattern.length > 0) this.#claims.push({ action, pattern, isOpen: variable !== -1 });
+    }
+    for (const action of dispatcher.actions) {
       if (action.kind === 'private' || !action.attached) continue;
       const pattern = patternOf(action);
       while (pattern.length > 0 && pattern.at(-1) === undefined) pattern.pop();

@@ -76,11 +76,11 @@ export function staticFiles(options: StaticFilesOptions): Plugin {
 
   return {
     name: 'staticFiles',
-    setup({ dispatcher }: App) {
-      const claims = new Claims(dispatcher.actions);
+    setup(app: App) {
+      const claims = new Claims(app);
       const owner = claims.ownerOf([...base, '\0']);
       if (owner !== undefined) throw claimed(prefix, owner);
-      apps.push({ dispatcher, claims });
+      apps.push({ dispatcher: app.dispatcher, claims });
     },
     onRequest(c) {
       const { method, target } = c.req;

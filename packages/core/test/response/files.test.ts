@@ -278,6 +278,19 @@ describe('staticFiles', () => {
     );
   });
 
+  test.each([
+    { pattern: '/admin/:name.:ext' },
+    { regex: /^\/?admin\/(.+)$/ },
+    { path: '/admin', args: 'any' },
+  ])('yields to the endpoint %o', async (attributes) => {
+    const { raw } = await serving((app) => app.get('own', attributes, (c) => c.fail(401)), {
+      plugins: [staticFiles({ root })],
+    });
+    expect([(await raw('/admin/report.txt')).status, (await raw('/door/report.txt')).status]).toEqual([
+      401, 404,
+    ]);
+  });
+
   test('set-up mistakes stop start-up', async () => {
     await expect(
       serving(guarded, { plugins: [staticFiles({ root, prefix: '/admin/files' })] }),
