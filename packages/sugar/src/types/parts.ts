@@ -84,25 +84,31 @@ type Added<Result> = [Data<Result>] extends [never]
 /** What a link's handler may return: a verdict, an answer, or an object to add to the stash. */
 export type LinkResult = void | null | boolean | string | object;
 
+// These two are conditional only so that an app's declaration files name core's public types, not these aliases.
+
 /** Core's type for a link that the sugar declared. */
-export type LinkOf<Parent, Own, Result> = Link<
-  Inherited<Parent>['stash'] & Added<Result>,
-  Inherited<Parent>['captures'] & CapturesFor<Own>,
-  Empty,
-  string,
-  Inherited<Parent>['stash'],
-  ParamsFor<Own>
->;
+export type LinkOf<Parent, Own, Result> = [Own] extends [unknown]
+  ? Link<
+      Inherited<Parent>['stash'] & Added<Result>,
+      Inherited<Parent>['captures'] & CapturesFor<Own>,
+      Empty,
+      string,
+      Inherited<Parent>['stash'],
+      ParamsFor<Own>
+    >
+  : never;
 
 /** Core's type for an endpoint that the sugar declared. */
-export type EndpointOf<Parent, Own> = Endpoint<
-  Inherited<Parent>['stash'],
-  Parent extends AnyLink | undefined
-    ? Inherited<Parent>['captures']
-    : Partial<Record<string, string | number | bigint>>,
-  ParamsFor<Own>,
-  unknown,
-  unknown,
-  unknown,
-  Empty
->;
+export type EndpointOf<Parent, Own> = [Own] extends [unknown]
+  ? Endpoint<
+      Inherited<Parent>['stash'],
+      Parent extends AnyLink | undefined
+        ? Inherited<Parent>['captures']
+        : Partial<Record<string, string | number | bigint>>,
+      ParamsFor<Own>,
+      unknown,
+      unknown,
+      unknown,
+      Empty
+    >
+  : never;
