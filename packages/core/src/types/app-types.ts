@@ -27,6 +27,5 @@ export type AppType<Key extends string, Otherwise = unknown> =
 export type Models = AppType<'models', Readonly<Record<string, unknown>>>;
 export type Views = AppType<'views', Readonly<Record<string, View>>>;
 
-/** An object with no known key. It vanishes from intersections, which keeps compiler messages short. */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export type Empty = {};
+/** `{}`, spelt so that the compiler forgets this name, which an app's own declarations could not import. */
+export type Empty = NonNullable<unknown>;

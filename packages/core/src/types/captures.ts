@@ -5,9 +5,7 @@ import type { Empty } from './app-types.js';
 export type SegmentValue = string | number | bigint;
 
 /** Marks the captures of a chain in which a link has unnamed ones, which only a list can give. */
-export interface Unnamed {
-  readonly '(unnamed)': string;
-}
+type Unnamed = { readonly '(unnamed)': string };
 
 type Parsed<Rule> =
   Rule extends Constraint<infer Value>
