@@ -1,0 +1,122 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ChainringError } from '@chainring/core';
+import type BetterSqlite from 'better-sqlite3';
+import { CompiledQuery, SqliteDialect, SqliteDriver } from 'kysely';
+import type { DatabaseConnection, TransactionSettings } from 'kysely';
+import { loadDriver, unavailable, type Engine } from './engine.js';
+
+/** Waits for another process's lock on a timer. SQLite's own busy timeout would stop the event loop. */
+async function whenFree<Result>(timeoutMs: number, attempt: () => Result | Promise<Result>): Promise<Result> {
+  const deadline = performance.now() + timeoutMs;
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!String((error as { code?: unknown }).code).startsWith('SQLITE_BUSY')) throw error;
+      if (performance.now() >= deadline) throw unavailable(error);
+      await sleep(1 + Math.random() * 4);
+    }
+  }
+}
+
+/** The driver binds no boolean and no `Date`, which `pg` does. */
+function bindable(value: unknown): unknown {
+  if (typeof value === 'boolean') return Number(value);
+  return value instanceof Date ? value.toISOString() : value;
+}
+
+class PatientDriver extends SqliteDriver {
+  readonly #database: BetterSqlite.Database;
+  readonly #timeoutMs: number;
+
+  constructor(database: BetterSqlite.Database, timeoutMs: number) {
+    super({ database });
+    this.#database = database;
+    this.#timeoutMs = timeoutMs;
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    const connection = await this.#takeTurn();
+    const bound = (query: CompiledQuery) => ({ ...query, parameters: query.parameters.map(bindable) });
+    return {
+      // Outside a transaction, a statement that met a lock has done nothing and can be repeated.
+      executeQuery: (query) =>
+        this.#database.inTransaction
+          ? connection.executeQuery(bound(query))
+          : whenFree(this.#timeoutMs, () => connection.executeQuery(bound(query))),
+      streamQuery: (query, size) => connection.streamQuery(bound(query), size),
+    };
+  }
+
+  /** A plain `begin` takes the write lock late, and then fails at once if another process has written. */
+  override async beginTransaction(
+    connection: DatabaseConnection,
+    settings?: TransactionSettings,
+  ): Promise<void> {
+    const begin = settings?.accessMode === 'read only' ? 'begin' : 'begin immediate';
+    await connection.executeQuery(CompiledQuery.raw(begin));
+  }
+
+  /** There is one connection, so a query that its own transaction waits for would otherwise hang the app. */
+  #takeTurn(): Promise<DatabaseConnection> {
+    return new Promise((resolve, reject) => {
+      let late = false;
+      const timer = setTimeout(() => {
+        late = true;
+        const reason = `SQLite's connection was held for ${this.#timeoutMs} ms. In a transaction, use its \`trx\`.`;
+        reject(unavailable(new Error(reason)));
+      }, this.#timeoutMs);
+      void super.acquireConnection().then((connection) => {
+        clearTimeout(timer);
+        return late ? this.releaseConnection() : resolve(connection);
+      });
+    });
+  }
+}
+
+export async function sqlite(file: string, timeoutMs: number): Promise<Engine> {
+  const Sqlite = await loadDriver('better-sqlite3', import('better-sqlite3'));
+  mkdirSync(dirname(file), { recursive: true });
+  const database = new Sqlite(file, { timeout: 0 });
+  try {
+    // In WAL mode the driver's default is `normal`, which can lose the last commits when the power fails.
+    const settings = 'pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on';
+    await whenFree(Infinity, () => database.exec(settings));
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+
+  return {
+    name: 'sqlite',
+    serial: 'integer primary key autoincrement',
+    dialect: Object.assign(new SqliteDialect({ database }), {
+      createDriver: () => new PatientDriver(database, timeoutMs),
+    }),
+    exclusively: (db, work) =>
+      db.connection().execute(async (trx) => {
+        // SQLite alters a table by copying and dropping it, and the drop would delete the rows that refer to it.
+        database.exec('pragma foreign_keys = off');
+        await whenFree(Infinity, () => database.exec('begin immediate'));
+        try {
+          await work(trx, async (script) => database.exec(script));
+          checkForeignKeys(database);
+          database.exec('commit');
+        } finally {
+          if (database.inTransaction) database.exec('rollback');
+          database.exec('pragma foreign_keys = on');
+        }
+      }),
+  };
+}
+
+function checkForeignKeys(database: BetterSqlite.Database): void {
+  const broken = database.prepare<[], { table: string; parent: string }>('pragma foreign_key_check').get();
+  if (!broken) return;
+  const message = `The migrations leave a row of \`${broken.table}\` without its row in \`${broken.parent}\`.`;
+  throw new ChainringError('CHAINRING_DATABASE_MIGRATION_FAILED', message, {
+    remedy: 'Delete or mend such rows in the migration: on SQLite, `on delete` rules do not run there.',
+  });
+}
