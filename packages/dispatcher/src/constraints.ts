@@ -39,8 +39,18 @@ function define<T>(made: Constraint<T>, known: Facts = {}): Constraint<T> {
 }
 
 const unchanged = (segment: string): string => segment;
-const INTEGER = /^-?[0-9]+$/;
+
 const UUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+
+/** `/^-?[0-9]+$/` as a loop, which is quicker on the short ids that most requests carry. */
+function isInteger(segment: string): boolean {
+  const start = segment.length > 1 && segment[0] === '-' ? 1 : 0;
+  for (let i = start; i < segment.length; i++) {
+    const code = segment.charCodeAt(i);
+    if (code < 0x30 || code > 0x39) return false;
+  }
+  return segment.length > 0 && (segment.length < 16 || Number.isSafeInteger(Number(segment)));
+}
 
 /** Any segment. */
 export const Str: Constraint<string> = define({
@@ -53,7 +63,7 @@ export const Str: Constraint<string> = define({
 /** Decimal digits with an optional minus, within the safe integers. Parses to a number. */
 export const Int: Constraint<number> = define({
   name: 'Int',
-  test: (segment) => INTEGER.test(segment) && (segment.length < 16 || Number.isSafeInteger(Number(segment))),
+  test: isInteger,
   // Adding zero turns -0 into 0.
   parse: (segment) => Number(segment) + 0,
   examples: ['1', '42', '-7'],

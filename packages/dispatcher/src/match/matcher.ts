@@ -50,18 +50,20 @@ export class Matcher {
     const shortcut =
       doubts === 0 && methodIndex < COMMON_METHODS ? number * COMMON_METHODS + methodIndex : -1;
     const known = shortcut < 0 ? undefined : table.shortcuts[shortcut];
-    if (known !== undefined) return known instanceof Route ? known.cut(target, cuts, length) : known;
+    if (known instanceof Route) return known.cut(target, cuts, length) ?? this.#read(method, target, holds);
+    if (known !== undefined) return known;
 
     const segments = cutOut(target, cuts, 0, length);
     if (doubts !== 0 && !this.#decode(segments, doubts)) return this.#read(method, target, holds);
+    const { shortcuts, full } = table;
     const plan = table.indexed[number]!.plan(method);
-    const { settled } = plan;
-    if (settled && shortcut >= 0 && !table.full) {
-      table.shortcuts[shortcut] =
-        settled.first ?? (this.regexes.length > 0 ? undefined : (settled.last ?? settled.miss));
+    const outcome = plan.outcome(segments, holds);
+    if (shortcut >= 0 && !full && (plan.settled || plan.unrivalled)) {
+      const final = plan.settled && this.regexes.length === 0;
+      shortcuts[shortcut] = outcome.first ?? (final ? (outcome.last ?? outcome.miss) : undefined);
     }
     table.review();
-    return this.#answer(method, segments, plan.outcome(segments, holds), holds);
+    return this.#answer(method, segments, outcome, holds);
   }
 
   /** The answer for a decoded path. */

@@ -49,6 +49,8 @@ export function missAmong(fitting: readonly Vertex[]): Match {
 export class Plan {
   /** The outcome, where no constraint or condition has a say. */
   readonly settled: Outcome | undefined;
+  /** Whether just one endpoint accepts the method, so that only its own constraints have a say. */
+  readonly unrivalled: boolean;
   readonly tests: readonly Test[];
   /** The conditional actions. Their results follow those of the tests. */
   readonly conditions: readonly Action[];
@@ -95,6 +97,8 @@ export class Plan {
     this.#method = method;
     this.#table = table;
     this.#length = length;
+    this.unrivalled =
+      conditions.size === 0 && endpoints.filter((endpoint) => endpoint.accepts(method)).length === 1;
     this.settled = tests.length + conditions.size === 0 ? this.#decide(endpoints) : undefined;
   }
 

@@ -5,9 +5,12 @@ import type { Route } from './route.js';
 import { OBJECT, State } from './state.js';
 import { buildTree, type Place } from './tree.js';
 
-/** The table may hold this many entries, and this many more for each entry of the tree. */
+/**
+ * The table may hold this many entries, and this many more for each entry of the tree. A graph with no overlaps and
+ * every route in use takes about half of that.
+ */
 const BASE_CAPACITY = 200_000;
-const CAPACITY_PER_ENTRY = 64;
+const CAPACITY_PER_ENTRY = 160;
 /** A full table is begun again once look-ups have made and dropped this many times its capacity. */
 const PATIENCE = 16;
 /** How many methods `methodIndex` knows by heart. They come first. */
@@ -33,7 +36,7 @@ export class StateTable {
   letters = new Letters();
   /** The states that are in `letters`, by their number there. */
   indexed: State[] = [];
-  /** For each of those and each common method, the winner or the miss, once it is known to be settled. */
+  /** For each of those and each common method, the settled miss, or the route that wins if its constraints pass. */
   shortcuts: (Route | Match | undefined)[] = [];
   readonly #root: Place;
   readonly #states = new Map<number | string, State>();
