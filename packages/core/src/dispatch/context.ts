@@ -1,5 +1,6 @@
 import { ChainringError } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
+import type { App } from '../app/app.js';
 import type { AppAction } from '../graph/app-action.js';
 import { didYouMean } from '../graph/nearest.js';
 import type { IncomingRequest } from '../request/request.js';
@@ -40,6 +41,10 @@ export class ActionContext {
     /** The action that jumped here. */
     readonly caller: ActionContext | undefined,
   ) {}
+
+  get app(): App {
+    return this.cycle.request.app.graph.app!;
+  }
 
   get req(): IncomingRequest {
     return this.cycle.request.req;

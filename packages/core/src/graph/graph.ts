@@ -28,6 +28,8 @@ export class Graph {
   readonly controllers = new Map<unknown, ControllerInfo>();
   readonly dispatcher: Dispatcher<AppAction>;
   readonly problems: readonly Problem[];
+  /** The app that was made of it. */
+  app: App | undefined = undefined;
   readonly #byPath: ReadonlyMap<string, readonly AppAction[]>;
 
   constructor({ controllers, config, allowGraphErrors, limits }: GraphOptions) {
@@ -84,6 +86,7 @@ export class Graph {
 
   /** Runs the actions' `onStart` handlers. */
   start(app: App): void {
+    this.app = app;
     for (const action of this.actions)
       action.declaration.starters?.forEach((handler) => handler(action, app));
   }

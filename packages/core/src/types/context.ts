@@ -1,5 +1,6 @@
 import type { UriOptions as DispatcherUriOptions } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
+import type { App } from '../app/app.js';
 import type { HttpRequest } from '../request/request.js';
 import type { HttpError } from '../response/http-error.js';
 import type { HttpResponse } from '../response/response.js';
@@ -66,6 +67,8 @@ type Last<Rest, Args> = Rest extends 'uri' ? UriOptions<Args> : Readonly<Args>;
 
 /** What can be known and done at any point of a request, also before a chain is matched. */
 export interface RequestContext extends PluginContext {
+  /** The app that serves the request. */
+  readonly app: App;
   readonly req: HttpRequest;
   readonly res: HttpResponse;
   /** Who is signed in, as a plugin or `begin` set it. */

@@ -200,6 +200,7 @@ test('two apps of one controller share nothing', async () => {
   const root = controller('Root', { config: { greeting: 'Hello', mark: '!' } });
   root.get('index', async (c) => {
     await tick();
+    expect(c.app).toBe({ one, two }[c.model('name')].app);
     return `${c.configOf(root).greeting} ${c.model('name')}${c.controller.config.mark}`;
   });
   const one = start([root], { models: { name: 'one' } });
