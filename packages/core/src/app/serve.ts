@@ -77,6 +77,7 @@ function match(request: RequestState): void {
     target = route(request);
     if (target instanceof Cycle) {
       request.cycle = target;
+      request.req.endpoint = target.endpoint;
       request.cors = app.cors?.for(target.endpoint);
     }
     if (target !== undefined && isCrossSiteWrite(request.req)) refuseCrossSite(request, target);
@@ -111,6 +112,7 @@ function handOver(request: RequestState, mount: Mount): void {
   };
   const answered = (status: number): void => {
     app.traffic.working--;
+    if (request.trace !== undefined) tellObservers(request, status);
     finish(request, status, app.logs && inner?.logs !== true);
   };
   request.mount = mount.name;
@@ -178,16 +180,16 @@ function grantCors(request: RequestState): void {
 function headSent(request: RequestState): void {
   const { app, res } = request;
   app.traffic.working--;
-  if (request.trace !== undefined) tellObservers(request);
+  if (request.trace !== undefined) tellObservers(request, res.status);
   if (res.kind !== 'data' && String(res.headers['content-type']).startsWith('text/event-stream')) {
     app.traffic.hold(request.exchange);
   }
 }
 
-function tellObservers(request: RequestState): void {
-  const { req, res, error, cycle, trace } = request;
+function tellObservers(request: RequestState, status: number): void {
+  const { req, error, cycle, trace } = request;
   const { endpoint, stash } = cycle;
-  const seen = { req, status: res.status, error, endpoint, stash, actions: trace!.actions };
+  const seen = { req, status, error, endpoint, stash, actions: trace!.actions };
   const failed = (thrown: unknown): void => request.report(thrown, 'An observer failed');
   for (const observer of request.app.observers) {
     try {

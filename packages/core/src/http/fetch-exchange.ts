@@ -109,6 +109,8 @@ export class FetchExchange implements Exchange {
 
   #finish(): void {
     this.#answered = !this.aborted;
+    // Cancels an upload that was refused half way.
+    this.#body?.destroy();
     if (this.#listeners.length > 0) this.request.signal.removeEventListener('abort', this.#leave);
   }
 

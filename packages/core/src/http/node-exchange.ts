@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:
 import { finished, Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
 import { hasBody, requireUnread, type Exchange, type HeaderValues } from './exchange.js';
+import { endInOneWrite } from './one-write.js';
 import { afterUpload, discard } from './unread-body.js';
 
 const SLASH = 47;
@@ -16,6 +17,8 @@ export class NodeExchange implements Exchange {
   basePath: string = '';
   /** Whether the client waits for `100 Continue` before it sends the body. */
   awaitsContinue = false;
+  /** False in someone else's server, whose middleware may wrap `end` and must be given the body. */
+  ownServer = false;
   #answered = false;
   #bodyTaken = false;
   #streamed: Readable | undefined;
@@ -147,7 +150,8 @@ export class NodeExchange implements Exchange {
   }
 
   #end(body: string | Uint8Array | undefined): void {
-    this.outgoing.end(body);
+    if (this.ownServer && typeof body === 'string') endInOneWrite(this.outgoing, body);
+    else this.outgoing.end(body);
     // Node skips a body that nobody touched, but not one that was left half read.
     if (this.#bodyTaken && !this.incoming.readableEnded) discard(this.incoming);
   }

@@ -15,6 +15,8 @@ export async function callNode(handler: NodeHandler, exchange: MountedExchange):
   if (!(outer instanceof NodeExchange) || outer.incoming.httpVersionMajor === 2)
     return bridge(handler, exchange);
   outer.sendContinue();
+  // Its middleware may wrap `end`, and then give the request back.
+  outer.ownServer = false;
   const { incoming, outgoing } = outer;
   for (const [name, value] of Object.entries(res.headers)) outgoing.setHeader(name, value);
   const outcome = call(handler, exchange, incoming, outgoing);

@@ -28,7 +28,8 @@ export class MountedExchange implements Exchange {
     this.method = req.method;
     this.target = splitTarget(req.target, mount.segments.length).rest;
     this.basePath = req.basePath + mount.prefix;
-    this.headers = { ...exchange.headers, host: req.host };
+    this.headers =
+      req.host === exchange.headers.host ? exchange.headers : { ...exchange.headers, host: req.host };
     this.encrypted = req.scheme === 'https';
     this.remoteAddress = req.address;
   }

@@ -35,7 +35,11 @@ export async function createAppServer(app: AppState, options: ListenOptions): Pr
     server = createServer(settings);
   }
 
-  server.on('request', (incoming, outgoing) => serve(app, exchangeFor(incoming, outgoing)));
+  server.on('request', (incoming, outgoing) => {
+    const exchange = exchangeFor(incoming, outgoing);
+    exchange.ownServer = true;
+    serve(app, exchange);
+  });
   // With this listener Node leaves `100 Continue` to us, and a guard can refuse before the body is sent.
   server.on('checkContinue', (incoming: IncomingMessage, outgoing: ServerResponse) => {
     const exchange = exchangeFor(incoming, outgoing);

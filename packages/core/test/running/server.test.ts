@@ -76,6 +76,22 @@ describe('listen', () => {
     expect(await app.listen({ workers: 2 })).toBe(app);
   });
 
+  test('pipelined answers of any text and size arrive whole and in order', async () => {
+    const bodies = ['', 'plain', 'café', '我😀', 'a'.repeat(8192), 'b'.repeat(8193)];
+    const { app } = build((root) => {
+      root.get('slow', () => sleep(20, 'first'));
+      root.get('body', { args: 1 }, (c) => bodies[c.args[0]]);
+    });
+    const wire = await open(await start(app));
+    const lines = ['GET /slow', 'HEAD /body/1', ...bodies.map((_, index) => `GET /body/${index}`)];
+    wire.socket
+      .setEncoding('utf8')
+      .write(lines.map((line) => `${line} HTTP/1.1\r\nhost: x\r\n\r\n`).join(''));
+    await vi.waitFor(() =>
+      expect(wire.text.split(/HTTP\/1.1 200.*?\r\n\r\n/s)).toEqual(['', 'first', '', ...bodies]),
+    );
+  });
+
   test('a synchronous chain makes no promise', async () => {
     const { app } = build((root) => root.link('a', () => ({ n: 1 })).get('b', (c) => c.stash));
     const wire = await open(await start(app));

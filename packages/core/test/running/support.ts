@@ -2,17 +2,24 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { fileURLToPath } from 'node:url';
-import { controller, createApp, type App, type AppOptions, type ListenOptions } from '@chainring/core';
+import {
+  controller,
+  createApp,
+  type App,
+  type AppOptions,
+  type Controller,
+  type ListenOptions,
+} from '@chainring/core';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 
 /** An app of one controller, closed when the test ends, with its log lines. */
 export function build(
-  declare: (root: any) => void = () => {},
+  declare: (root: Controller) => void = () => {},
   options: Partial<AppOptions> = {},
   level = 'info',
 ) {
-  const lines: any[] = [];
+  const lines = [];
   const logger = pino({ level, base: null }, { write: (line) => void lines.push(JSON.parse(line)) });
   const root = controller('Root');
   declare(root);

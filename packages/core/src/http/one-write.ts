@@ -1,0 +1,35 @@
+import type { ServerResponse } from 'node:http';
+
+/** Fields that Node has had since before version 1, but does not document. */
+interface Unsent {
+  _header?: unknown;
+  readonly _headerSent?: unknown;
+  readonly _hasBody?: unknown;
+}
+
+/** Above this, Node allocates for the write either way. */
+const SMALL = 8192;
+
+/**
+ * Ends a response whose head is written, faster than `end(body)`. That queues the body and then an empty
+ * string, and so takes the vectored write, which allocates and costs over a tenth of a small request. A body
+ * that is joined to the waiting head leaves in one plain write. If the response is not just as expected, as it
+ * might not be in a later Node, this is `end(body)`.
+ */
+export function endInOneWrite(outgoing: ServerResponse, body: string): void {
+  const unsent = outgoing as Unsent;
+  const head = unsent._header;
+  const waiting = typeof head === 'string' && unsent._headerSent === false && unsent._hasBody === true;
+  // The head is written as Latin-1, which only ASCII shares with UTF-8.
+  if (
+    waiting &&
+    !outgoing.chunkedEncoding &&
+    body.length <= SMALL &&
+    Buffer.byteLength(body) === body.length
+  ) {
+    unsent._header = head + body;
+    outgoing.end();
+  } else {
+    outgoing.end(body);
+  }
+}
