@@ -1,7 +1,6 @@
 // A cursor is the base64url of the JSON `[1, "-born,id", ["1815-12-10", 7]]`: the format's version, the order
 // that it belongs to, and a row's values in that order. It is not signed, as it can only skip rows.
 import { TYPES, type Column } from './column-types.js';
-import { readDateTime } from './dates.js';
 import type { Sort } from './keyset.js';
 
 const VERSION = 1;
@@ -23,10 +22,9 @@ export function writeCursor(order: readonly Sort[], values: readonly unknown[]):
 /** Stored text is compared as it is, never in the form that a client would see: ties must stay ties. */
 function readValue({ type, nullable }: Column, value: unknown): unknown {
   if (value === null) return nullable ? null : undefined;
-  if (type === 'DateTime') return readDateTime(value, { stored: true }) && value;
   if (type === 'Num' && (value === 'NaN' || value === 'Infinity' || value === '-Infinity'))
     return Number(value);
-  const read = TYPES[type === 'Slug' ? 'Str' : type].read(value);
+  const read = TYPES[type === 'Slug' || type.startsWith('Date') ? 'Str' : type].read(value);
   return read !== undefined && (type === 'Num' || type === 'Uuid') ? value : read;
 }
 

@@ -1,7 +1,8 @@
 // Dates stay text from end to end: a `Date` would drop microseconds, and move a day with the server's zone.
 
+// In the session's zone, PostgreSQL may write an instant of the years 1 to 9999 with the year 10000 or 1 BC.
 const DATE_TIME =
-  /^(\d{4}-\d\d-\d\d)[T ]((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.(\d{1,9}))?(Z|[+-]\d\d:\d\d(?::\d\d)?)?$/i;
+  /^(\d{4,5})(-\d\d-\d\d)[T ]((?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.(\d{1,9}))?(Z|[+-]\d\d:\d\d(?::\d\d)?)?( BC)?$/i;
 
 function asText(given: unknown): string {
   if (given instanceof Date) return Number.isNaN(given.getTime()) ? '' : given.toISOString();
@@ -21,12 +22,14 @@ export function readDate(given: unknown): string | undefined {
  * zone; a `stored` value with none is in UTC, as SQLite's `current_timestamp` is.
  */
 export function readDateTime(given: unknown, { stored = false } = {}): string | undefined {
-  const [, day, time, fraction = '', zone = stored ? 'Z' : undefined] = DATE_TIME.exec(asText(given)) ?? [];
-  if (zone === undefined || readDate(day) === undefined) return undefined;
+  const [, year = '', day, time, fraction = '', zone = stored ? 'Z' : undefined, era] =
+    DATE_TIME.exec(asText(given)) ?? [];
+  if (zone === undefined || !(stored || (era === undefined && readDate(year + day)))) return undefined;
+  const isoYear = `+${String(era === undefined ? year : 1 - Number(year)).padStart(6, '0')}`;
   const [hours = 0, minutes = 0, seconds = 0] = zone.slice(1).split(':').map(Number);
   if (hours > 23 || minutes > 59 || seconds > 59) return undefined;
   const offset = (zone.startsWith('-') ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
-  const utc = asText(new Date(Date.parse(`${day}T${time}Z`) - offset));
+  const utc = asText(new Date(Date.parse(`${isoYear}${day}T${time}Z`) - offset));
   return readDate(utc.slice(0, 10)) && `${utc.slice(0, 19)}.${fraction.padEnd(6, '0').slice(0, 6)}Z`;
 }
 

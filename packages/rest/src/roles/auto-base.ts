@@ -3,6 +3,7 @@ import { sql } from 'kysely';
 import type { Query } from '../data/database.js';
 import type { BaseLink } from '../types/actions.js';
 import type { BaseConfig, TableConfig } from '../types/config.js';
+import type { SomeTables } from '../types/rows.js';
 import { Settings, type AnyContext, type AnyParent } from './settings.js';
 
 export function declareBase(parent: AnyParent, settings: Settings): AnyParent {
@@ -34,9 +35,9 @@ export function autoBase<
   Captures,
   Owners,
   Home extends string,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
   config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &

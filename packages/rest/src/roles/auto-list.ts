@@ -6,7 +6,7 @@ import { impliedValues, plainName } from '../data/scope.js';
 import { describe } from '../openapi/notes.js';
 import type { ListVerbs, NeedsCollection } from '../types/actions.js';
 import type * as Config from '../types/config.js';
-import type { RowOf } from '../types/rows.js';
+import type { RowOf, SomeTables } from '../types/rows.js';
 import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
 import { status } from '../wire/status.js';
 import { guard, userIdOf } from './access.js';
@@ -127,9 +127,9 @@ export function autoList<
   Captures,
   Owners,
   Home extends string,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
   const Body extends Schema = Schema,
   Without extends Config.Verb = never,
 >(

@@ -4,7 +4,7 @@ import type { Query, Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
 import type { NeedsCollection, ObjectLink } from '../types/actions.js';
 import type { ObjectConfig, TableConfig } from '../types/config.js';
-import type { RowOf } from '../types/rows.js';
+import type { RowOf, SomeTables } from '../types/rows.js';
 import { perApp, Settings, type AnyContext, type AnyParent } from './settings.js';
 
 const NOT_FOUND_ACTION = '/error_404';
@@ -59,9 +59,9 @@ export function autoObject<
   Captures,
   Owners,
   Home extends string,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
   ObjectKey extends string = never,
   Capture extends string = never,
 >(

@@ -4,7 +4,7 @@ import type { Db, Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
 import type { NeedsCollection, NeedsObject, ResultVerbs } from '../types/actions.js';
 import type * as Config from '../types/config.js';
-import type { RowOf } from '../types/rows.js';
+import type { RowOf, SomeTables } from '../types/rows.js';
 import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
 import { etagOf, isCached, isCurrent } from '../wire/etag.js';
 import { status } from '../wire/status.js';
@@ -138,9 +138,9 @@ export function autoResult<
   Captures,
   Owners,
   Home extends string,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
   const Body extends Schema = Schema,
   ObjectKey extends string = never,
   Without extends Config.Verb = never,

@@ -2,7 +2,7 @@ import type { Context, Infer, Parent, Schema } from '@chainring/core';
 import { describe } from '../openapi/notes.js';
 import type * as Made from '../types/actions.js';
 import type * as Config from '../types/config.js';
-import type { RowOf } from '../types/rows.js';
+import type { RowOf, SomeTables } from '../types/rows.js';
 import { servedMethod } from './access.js';
 import { declareBase } from './auto-base.js';
 import { declareList } from './auto-list.js';
@@ -64,9 +64,9 @@ export function simpleCrud<
   Captures,
   Owners,
   Home extends string,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
   const Body extends Schema = Schema,
   ObjectKey extends string = never,
   Capture extends string = never,
@@ -131,9 +131,9 @@ export function assignCollection<
   Captures,
   Owners,
   Home extends string,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
   ObjectKey extends string = never,
   Capture extends string = never,
 >(

@@ -87,7 +87,7 @@ export class Input {
     if (faults.size > 0) throw refuseFields(faults);
   }
 
-  /** Values as their columns store them. One of the wrong type is a 400 if a client could have sent it. */
+  /** Values as their columns store them. One of the wrong type is a 400: hooks make theirs from a client's. */
   encode(db: Db, values: Row): Row {
     const faults: Faults = new Map();
     const entries = Object.entries(values).filter(([, value]) => value !== undefined);
@@ -100,12 +100,6 @@ export class Input {
       }
       const stored = value === null ? undefined : TYPES[column.type].read(value);
       if (stored !== undefined) return [name, stored];
-      if (!this.#fields.includes(name)) {
-        this.settings.refuse(
-          `was to write a value to "${name}" that is no ${column.type}`,
-          'Mend the hook, or the type in `columns`.',
-        );
-      }
       faults.set(name, 'invalid');
       return [name, undefined];
     });

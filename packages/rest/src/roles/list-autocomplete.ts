@@ -4,6 +4,7 @@ import { describe } from '../openapi/notes.js';
 import { objectSchema } from '../openapi/schemas.js';
 import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
 import type { AutocompleteConfig, PageConfig, TableConfig } from '../types/config.js';
+import type { SomeTables } from '../types/rows.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
 import { Settings, type AnyContext, type AnyEndpoint } from './settings.js';
@@ -43,9 +44,9 @@ export function listAutocomplete<
   Listing,
   Stash,
   Captures,
-  DB,
-  Name extends keyof DB & string,
-  const Declared,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
 >(
   endpoint: Listing &
     SomeEndpoint<Stash, Captures> &

@@ -2,6 +2,7 @@ import type { Context } from '@chainring/core';
 import { ordered, totalOrder, type Sort } from '../data/keyset.js';
 import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
 import type { OrderConfig, TableConfig } from '../types/config.js';
+import type { SomeTables } from '../types/rows.js';
 import { onQuery, type QueryReader } from './query.js';
 import { Settings, type AnyContext } from './settings.js';
 
@@ -60,7 +61,14 @@ export function orderReader(settings: Settings): QueryReader {
 }
 
 /** Order: orders the collection as the query says, such as `name:order=desc`, before an endpoint runs. */
-export function order<Listing, Stash, Captures, DB, Name extends keyof DB & string, const Declared>(
+export function order<
+  Listing,
+  Stash,
+  Captures,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
+>(
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Order', Stash, DB, Name>>,
   config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
     Required<OrderConfig<Declared>>,

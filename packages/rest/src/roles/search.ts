@@ -6,6 +6,7 @@ import { filter, operatorsFor, type Operator } from '../data/filters.js';
 import { narrow } from '../data/scope.js';
 import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
 import type { SearchConfig, TableConfig } from '../types/config.js';
+import type { SomeTables } from '../types/rows.js';
 import { onQuery, type QueryReader } from './query.js';
 import { Settings } from './settings.js';
 
@@ -75,7 +76,14 @@ export function searchReader(settings: Settings): QueryReader {
 }
 
 /** Search: narrows the collection by the query's filters, such as `name:ilike=ada%`, before an endpoint runs. */
-export function search<Listing, Stash, Captures, DB, Name extends keyof DB & string, const Declared>(
+export function search<
+  Listing,
+  Stash,
+  Captures,
+  DB = SomeTables,
+  Name extends keyof DB & string = never,
+  const Declared = never,
+>(
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Search', Stash, DB, Name>>,
   config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
     Required<SearchConfig<NoInfer<DB[Name]>, Declared>>,

@@ -87,7 +87,9 @@ export type NeedsCollection<Role extends string, Stash, DB, Name extends keyof D
   readonly collection: Collection<DB, Name>;
 }
   ? unknown
-  : NoCollection<Role, Name>;
+  : string extends keyof DB
+    ? unknown
+    : NoCollection<Role, Name>;
 
 type NoCollection<
   Role extends string,

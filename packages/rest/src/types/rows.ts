@@ -4,6 +4,12 @@ import type { TypeName, ValueOfType } from '../data/column-types.js';
 /** A lazy query for the rows of a table that a request may reach. Narrow it with `where`. */
 export type Collection<DB, Table extends keyof DB> = SelectQueryBuilder<DB, Table, object>;
 
+/**
+ * The default of every role's `DB`. The compiler checks a config once before it looks into `db: (c) => …`, and
+ * any table and column must pass then.
+ */
+export type SomeTables = Record<string, Record<string, unknown>>;
+
 type TypesFor<Value> = Value extends boolean
   ? 'Bool'
   : Value extends number

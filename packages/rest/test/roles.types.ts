@@ -1,0 +1,141 @@
+import type { Generated, Kysely } from 'kysely';
+import { expectTypeOf } from 'vitest';
+import { z } from 'zod';
+import { Int, type Parent } from '@chainring/core';
+import * as rest from '@chainring/rest';
+
+interface Tables {
+  books: {
+    id: Generated<number>;
+    branch: number;
+    title: string;
+    kind: 'novel' | 'verse';
+    lent: number;
+    due: Date | null;
+    serial: bigint;
+  };
+  editions: { id: Generated<string>; book_id: number; pages: number };
+}
+declare const db: Kysely<Tables>;
+
+const api = rest.restController('Api');
+const branch = api.link('branch', { captureArgs: { branch: Int } }, () => ({ db, staff: ['ann'] }));
+const anyone = {
+  readRoles: 'anyone',
+  createRoles: 'anyone',
+  updateRoles: 'anyone',
+  deleteRoles: 'anyone',
+} as const;
+const table = { db, result: 'books', columns: { id: 'Int', title: 'Str' } } as const;
+const body = z.object({ title: z.string() });
+
+// Rows flow from the table into the stash and the hooks, decoded as `columns` says.
+const books = rest.simpleCrud(branch, {
+  db: (c) => c.stash.db,
+  result: 'books',
+  columns: { id: 'Int', kind: 'Str', lent: 'Bool', due: 'DateTime?', serial: 'BigInt' },
+  objectKey: 'book',
+  body,
+  searchOk: ['kind'],
+  ...anyone,
+  createRoles: (c) => c.stash.staff.includes('ann'),
+  buildRow: (row, c) => ({ title: row.title.trim(), branch: c.captures.branch }),
+  create: (c, { values, insert }) => insert({ title: values.title + c.body.title, lent: true }),
+  update: (_c, { row, values, save }) => save({ title: values.title ?? row.title }),
+  beforeDelete: (_c, { row }) => (row.lent ? false : { lent: true }),
+  references: { branch: () => db.selectFrom('editions').select('book_id') },
+});
+books.base.after((c) => ({ collection: c.stash.collection.where('branch', '=', c.captures.branch) }));
+books.base.after((c) => ({ collection: c.stash.collection.innerJoin('editions', 'book_id', 'books.id') }));
+books.list.post.after((c) => expectTypeOf(c.body).toEqualTypeOf<{ title: string }>());
+books.object.get('x', (c) => {
+  expectTypeOf(c.stash.book).toEqualTypeOf<{
+    id: number;
+    branch: number;
+    title: string;
+    kind: 'novel' | 'verse';
+    lent: boolean;
+    due: string | null;
+    serial: string;
+  }>();
+  return c.uriFor(books.result.get) + c.uriFor(books.result.get, { bookId: 2 });
+});
+
+// A nested resource has its own collection, and its parent's row.
+const editions = rest.simpleCrud(books.object, {
+  db,
+  result: 'editions',
+  columns: { id: 'Uuid' },
+  readRoles: 'anyone',
+  without: ['list.post', 'result.put', 'result.patch', 'result.delete'],
+});
+editions.base.after((c) => ({ collection: c.stash.collection.where('book_id', '=', c.stash.book.id) }));
+// @ts-expect-error `title` is a column of the outer collection.
+editions.base.get('x', (c) => c.stash.collection.where('title', '=', ''));
+// @ts-expect-error The verb was left out.
+void editions.list.post;
+
+// A resource can be a reusable piece.
+export const piece = (parent: Parent<{ staff: string[] }>) =>
+  rest.simpleCrud(parent, { ...table, ...anyone, body });
+
+// Single roles.
+const base = rest.autoBase(branch, table);
+const object = rest.autoObject(base, { ...table, objectKey: 'book' });
+rest.autoList(base, { ...table, body, readRoles: 'anyone', createRoles: (c) => c.stash.staff.length > 0 });
+rest.autoResult(object, {
+  ...table,
+  ...anyone,
+  body,
+  objectKey: 'book',
+  buildRow: (row) => ({ id: row.id }),
+});
+rest.autoObject(base, { ...table, db: (c) => c.stash.db }).get('x', (c) => c.stash.object.title);
+const own = base.get('own', () => {});
+rest.listAutocomplete(
+  rest.order(rest.search(own, { ...table, searchOk: { branch: 'Int' } }), { ...table, orderOk: ['title'] }),
+  { ...table, autocomplete: 'title' },
+);
+rest.checkRoleForPut(
+  object.put('own', () => {}),
+  { objectKey: 'book', ownerColumn: 'branch', updateRoles: [] },
+);
+rest
+  .assignCollection(branch, { ...table, readRoles: 'signedIn' })
+  .object.get('x', (c) => c.stash.object.title);
+
+// @ts-expect-error AutoObject needs a collection.
+rest.autoObject(branch, table);
+// @ts-expect-error The collection is of another table.
+rest.autoObject(editions.base, table);
+// @ts-expect-error AutoResult needs the row.
+rest.autoResult(base, { ...table, ...anyone, body });
+const bare = api.put('bare', () => {});
+// @ts-expect-error Search needs a collection.
+rest.search(bare, { ...table, searchOk: ['title'] });
+// @ts-expect-error CheckRoleForPUT needs the row.
+rest.checkRoleForPut(bare, { updateRoles: [] });
+
+const whole = { ...table, ...anyone, body };
+// @ts-expect-error Who may delete?
+rest.simpleCrud(api, { ...table, body, readRoles: 'anyone', createRoles: [], updateRoles: [] });
+// @ts-expect-error No such table.
+rest.simpleCrud(api, { ...whole, result: 'boks' });
+// @ts-expect-error No such column.
+rest.simpleCrud(api, { ...whole, columns: { id: 'Int', titel: 'Str' } });
+// @ts-expect-error `due` may be null.
+rest.simpleCrud(api, { ...whole, columns: { id: 'Int', due: 'DateTime' } });
+// @ts-expect-error `kind` is not in `columns`.
+rest.simpleCrud(api, { ...whole, orderOk: ['kind'] });
+// @ts-expect-error No such owner column.
+rest.simpleCrud(api, { ...whole, ownerColumn: 'user_id' });
+// @ts-expect-error A misspelt key.
+rest.simpleCrud(api, { ...whole, checkOnlyRole: true });
+
+api.post('params', async (c) => {
+  const params = await rest.validateRequestParams(c, {
+    days: { type: 'Int', required: true },
+    rush: { type: 'Bool' },
+  });
+  expectTypeOf(params).toEqualTypeOf<{ days: number; rush: boolean | undefined }>();
+});
