@@ -34,10 +34,10 @@ export class RequestBody implements Sink {
   readonly type: string;
   #source: BodySource | undefined;
   #takenBy: 'bytes' | 'stream' | 'multipart' | 'release' | undefined;
-  #chunks: Buffer[] = [];
+  #chunks: Buffer[] | undefined;
   #bytes: Buffer | undefined;
   #error: Error | undefined;
-  #waiting: Callback<Buffer>[] = [];
+  #waiting: Callback<Buffer> | undefined;
   #form: MultipartForm | undefined;
   #released = false;
   /** What `data` gave, by the parser that a call asked for. */
@@ -125,20 +125,22 @@ export class RequestBody implements Sink {
   }
 
   write(chunk: Buffer): void {
-    this.#chunks.push(chunk);
+    // An array that starts empty reserves room for 17, and most bodies are one chunk.
+    if (this.#chunks === undefined) this.#chunks = [chunk];
+    else this.#chunks.push(chunk);
   }
 
   end(): void {
-    const chunks = this.#chunks;
-    const bytes = (this.#bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
-    this.#chunks = [];
-    for (const done of this.#waiting) done(undefined, bytes);
+    const chunks = this.#chunks ?? [];
+    this.#bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
+    this.#chunks = undefined;
+    this.#waiting?.(undefined, this.#bytes);
   }
 
   fail(error: Error): void {
     this.#error = error;
-    this.#chunks = [];
-    for (const done of this.#waiting) done(error, NO_BYTES);
+    this.#chunks = undefined;
+    this.#waiting?.(error, NO_BYTES);
   }
 
   #charset(): string | undefined {
@@ -155,7 +157,14 @@ export class RequestBody implements Sink {
     if (this.#bytes !== undefined) return done(undefined, this.#bytes);
     if (this.#error !== undefined) return done(this.#error, NO_BYTES);
     if (this.#takenBy !== undefined && this.#takenBy !== 'bytes') return done(used(this.#takenBy), NO_BYTES);
-    this.#waiting.push(done);
+    const earlier = this.#waiting;
+    this.#waiting =
+      earlier === undefined
+        ? done
+        : (error, bytes) => {
+            earlier(error, bytes);
+            done(error, bytes);
+          };
     if (this.#takenBy !== undefined) return;
     const { limits } = this.settings;
     this.#take('bytes', new BodySource(limits, { bytes: limits.bodySize, name: 'bodySize' }, this));

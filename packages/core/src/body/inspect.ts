@@ -18,6 +18,7 @@ export function inspectData(data: unknown, limits: Required<BodyLimits>): void {
     }
     for (const key of Object.keys(value)) {
       const child = (value as Record<string, unknown>)[key];
+      budget -= key.length;
       if (key === '__proto__') throw forbiddenKey(key);
       if (key === 'constructor' && Object.hasOwn(Object(child) as object, 'prototype')) {
         throw forbiddenKey('constructor.prototype');

@@ -18,11 +18,22 @@ export function parseJson(bytes: Buffer, charset: string | undefined, limits: Re
   return data;
 }
 
+/** What an unexpected character most likely means. */
+const HINTS: Readonly<Partial<Record<string, string>>> = {
+  '/': 'JSON has no comments',
+  N: 'JSON has no NaN or None',
+  I: 'JSON has no Infinity',
+  ']': 'JSON has no trailing commas',
+  "'": 'JSON has only double quotes',
+  '`': 'leave out the Markdown fence',
+};
+
 /** V8 quotes the text around a fault, which may be a password and must not reach a log. */
 function syntaxProblem(thrown: unknown): string {
   const { message } = thrown as Error;
-  const reason = message.endsWith('is not valid JSON')
-    ? (/^Unexpected token '.+?'/su.exec(message)?.[0] ?? 'Unexpected token')
-    : message;
-  return `The body is not valid JSON: ${reason}.`;
+  if (!message.endsWith('is not valid JSON')) return `The body is not valid JSON: ${message}.`;
+  const token = /^Unexpected token '(.)'/su.exec(message)?.[1];
+  if (token === undefined) return 'The body is not valid JSON.';
+  const hint = HINTS[token];
+  return `The body is not valid JSON: unexpected ${JSON.stringify(token)}${hint ? ` (${hint})` : ''}.`;
 }

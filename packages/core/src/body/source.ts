@@ -28,6 +28,13 @@ const DECOMPRESSORS = new Map<string, (zlib: typeof Zlib) => Transform>([
 /** A longer delay makes `setTimeout` fire at once. */
 const MAX_DELAY = 2 ** 31 - 1;
 
+/** The reads that began in this turn of the event loop. Most also end in it, and never need a timer. */
+const untimed: BodySource[] = [];
+
+function startClocks(): void {
+  for (const source of untimed.splice(0)) source.startClock();
+}
+
 /**
  * A body's bytes, decompressed and held to the limits of size and time. It uses plain listeners, where
  * `pipeline` or `for await` would cost a small JSON request several promises, and would destroy the socket
@@ -69,17 +76,28 @@ export class BodySource {
     }
     if (raw.readableEnded) return this.#end();
     if (raw.destroyed) return this.fail(cutShort());
-    if (limits.bodyTimeout <= MAX_DELAY) this.#timer = setTimeout(timeOut, limits.bodyTimeout, this);
+    if (limits.bodyTimeout <= MAX_DELAY && untimed.push(this) === 1) setImmediate(startClocks);
 
     const broken = (cause?: unknown): void => {
       if (!raw.readableEnded && this.#sink !== undefined) this.fail(cutShort(cause));
     };
     raw.on('error', broken).on('close', broken);
     if (coding === 'identity') {
-      raw.on('data', (chunk: Buffer) => this.#deliver(chunk)).on('end', () => this.#end());
+      const deliver = (chunk: Buffer): void => this.#deliver(chunk);
+      raw.on('data', deliver).on('end', () => {
+        // Otherwise Node removes it after the answer, with a `delete` that is slow enough to show in a profile.
+        raw.off('data', deliver);
+        this.#end();
+      });
     } else {
       this.#decompress(raw, coding);
     }
+  }
+
+  startClock(): void {
+    if (this.#sink === undefined) return;
+    const { limits } = this;
+    this.#timer = setTimeout(() => this.fail(overLimit(limits, 'bodyTimeout')), limits.bodyTimeout);
   }
 
   pause(): void {
@@ -138,10 +156,6 @@ export class BodySource {
     this.#decompressor?.destroy();
     sink?.end();
   }
-}
-
-function timeOut(source: BodySource): void {
-  source.fail(overLimit(source.limits, 'bodyTimeout'));
 }
 
 function unsupportedCoding(coding: string): HttpError {

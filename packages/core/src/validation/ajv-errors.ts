@@ -78,7 +78,7 @@ function wording({ keyword, message = 'is invalid', ...error }: ErrorObject): st
     case 'minLength':
       return limit === 1 ? 'must not be empty' : `must have at least ${limit} characters`;
     case 'maxLength':
-      return `must have at most ${limit} characters`;
+      return `must have at most ${limit} character${limit === 1 ? '' : 's'}`;
     case 'minimum':
       return `must be at least ${limit}`;
     case 'maximum':

@@ -67,6 +67,19 @@ describe('bad bodies', () => {
     expect((await post('/data', {})).body).toEqual({});
   });
 
+  test.each([
+    ['// note\n{}', 'no comments'],
+    ['{"a": NaN}', 'no NaN'],
+    ['{"a": Infinity}', 'no Infinity'],
+    ['[1,]', 'trailing commas'],
+    ['{"a": 1,}', 'position 8'],
+    ['```json\n{}\n```', 'Markdown fence'],
+  ])('%j is refused with its cause', async (body, cause) => {
+    expect(await (await echo()).post('/data', JSON_TYPE, body)).toMatchObject(
+      refused(400, 'CHAINRING_BAD_BODY', cause),
+    );
+  });
+
   test('malformed JSON is not quoted back', async () => {
     const answer = await (await echo()).post('/data', JSON_TYPE, '{"password": hunter2}');
     expect(answer).toMatchObject(refused(400, 'CHAINRING_BAD_BODY', 'not valid JSON'));
@@ -244,13 +257,14 @@ describe('parsers', () => {
     const laughs = Array.from({ length: 40 }).reduce((half) => [half, half], 'ha');
     const parse = (text) => {
       if (text === 'own') throw new HttpError(422);
-      return { cycle, laughs }[text] ?? JSON.parse(text);
+      return { cycle, laughs, keys: Array(20).fill({ ['k'.repeat(100_000)]: 1 }) }[text] ?? JSON.parse(text);
     };
     const { post } = await echo({ parsers: { 'text/*': parse } });
     expect(await post('/data', CSV, '{')).toMatchObject(refused(400, 'CHAINRING_BAD_BODY', 'text/csv'));
     expect((await post('/data', CSV, 'own')).status).toBe(422);
     expect((await post('/data', CSV, 'cycle')).body.detail).toContain('limits.bodyDepth');
     expect((await post('/data', CSV, 'laughs')).body.detail).toContain('limits.bodySize');
+    expect((await post('/data', CSV, 'keys')).body.detail).toContain('limits.bodySize');
     expect((await post('/data', CSV, '{"__proto__":1}')).status).toBe(400);
     expect(await post('/data', { 'content-type': 'image/png' }, 'x')).toMatchObject(
       refused(415, 'CHAINRING_UNSUPPORTED_TYPE', 'text/*'),

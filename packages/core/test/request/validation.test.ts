@@ -294,7 +294,7 @@ describe('errors', () => {
         in: 'body',
         field: 'a/b',
         reason: 'invalid',
-        message: 'must have at most 1 characters',
+        message: 'must have at most 1 character',
         keyword: 'maxLength',
         expected: 1,
       },
