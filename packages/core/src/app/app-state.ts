@@ -12,6 +12,7 @@ import { badOption } from '../request/bad-option.js';
 import { requestSettings, type RequestSettings } from '../request/settings.js';
 import { responseSettings, type ResponseSettings } from '../response/settings.js';
 import { CorsPolicies } from '../safety/cors.js';
+import type { RateLimitStore } from '../safety/rate-limit-store.js';
 import { compileChecks } from '../validation/checks.js';
 import type { Observer } from './app.js';
 import { checkAppOptions, type AppOptions, type Limits } from './options.js';
@@ -34,6 +35,7 @@ export class AppState {
   /** Whether any action has `consumes` or `scheme`. */
   readonly conditional: boolean;
   readonly debug: boolean;
+  readonly rateLimitStore: RateLimitStore | undefined;
   readonly maxJumps: number;
   readonly basePath: string;
   readonly models: Readonly<Record<string, unknown>>;
@@ -74,6 +76,7 @@ export class AppState {
       ...(this.mounts ? shadowedByMounts(this.graph, this.mounts.all) : []),
     ];
     this.debug = options.debug ?? false;
+    this.rateLimitStore = options.rateLimitStore;
     this.maxJumps = limits.jumps ?? 100;
     this.models = (options.models ?? {}) as Record<string, unknown>;
     this.views = (options.views ?? {}) as Record<string, unknown>;

@@ -17,6 +17,7 @@ import type { AppUriFor } from '../types/context.js';
 import { AppState } from './app-state.js';
 import { describe } from './check-options.js';
 import type { AppOptions } from './options.js';
+import { routeOf, type RequestFacts, type Routing } from './route-of.js';
 import { serve } from './serve.js';
 import { attachState } from './states.js';
 import { tablesOf } from './tables.js';
@@ -54,6 +55,8 @@ export interface App {
   readonly basePath: string;
   /** The tables that `listen` prints, as data: the dispatcher's, the patterns and the mounts. */
   readonly tables: () => Table[];
+  /** What would serve a request, patterns and mounts included. Nothing runs. */
+  readonly route: (method: string, target: string, facts?: RequestFacts) => Routing;
   /** Every action, by controller as listed and then as declared. */
   readonly actions: readonly ActionInfo[];
   /** The action for a handle or a private path. It throws if the app has none. */
@@ -69,12 +72,20 @@ export interface App {
   readonly debug: boolean;
 }
 
-/** A tool that only wants to look at an app sets this global to a function, which `listen` calls instead. */
+const ON_CREATE = Symbol.for('chainring.onCreate');
 const ON_LISTEN = Symbol.for('chainring.onListen');
+
+/** The globals by which a tool, such as the `chainring` command, takes part in an app that it loads. */
+const tool = globalThis as {
+  /** Gives the options to use in place of the app's. */
+  [ON_CREATE]?: (options: AppOptions) => AppOptions;
+  /** Is called in place of starting a server. */
+  [ON_LISTEN]?: (app: App, options: ListenOptions) => Promise<{ url: string }>;
+};
 
 /** Builds an app from controllers. Any set-up mistake throws here, with its `file:line` and a remedy. */
 export function createApp(options: AppOptions): App {
-  const state = new AppState(options);
+  const state = new AppState(tool[ON_CREATE]?.(options) ?? options);
   const { graph, log, observers, plugins, problems } = state;
   const lifecycle = new Lifecycle(state);
   for (const { code, message, remedy } of problems) log.warn({ code, remedy }, message);
@@ -82,8 +93,8 @@ export function createApp(options: AppOptions): App {
   const app: App = {
     async listen(listenOptions = {}) {
       checkListenOptions(listenOptions);
-      const onListen = (globalThis as { [ON_LISTEN]?: (app: App) => Promise<{ url: string }> })[ON_LISTEN];
-      return typeof onListen === 'function' ? onListen(app) : lifecycle.listen(listenOptions);
+      const onListen = tool[ON_LISTEN];
+      return typeof onListen === 'function' ? onListen(app, listenOptions) : lifecycle.listen(listenOptions);
     },
     async close(shutdown = {}) {
       // As a callback it may be given a signal's name, or a test's context.
@@ -108,6 +119,7 @@ export function createApp(options: AppOptions): App {
     uriFor: (to: unknown, captures?: unknown, rest?: object) => uriFor(state, undefined, to, captures, rest),
     basePath: state.basePath,
     tables: () => tablesOf(state),
+    route: (method, target, facts = {}) => routeOf(state, method, target, facts),
     actions: graph.actions,
     action: (action) => graph.find(action),
     dispatcher: graph.dispatcher as unknown as Dispatcher<ActionInfo>,

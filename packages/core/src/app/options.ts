@@ -4,6 +4,7 @@ import { didYouMean } from '../graph/nearest.js';
 import { badOption } from '../request/bad-option.js';
 import type { BodyLimits, RequestOptions } from '../request/settings.js';
 import type { ResponseOptions } from '../response/settings.js';
+import { STORE, type RateLimitStore } from '../safety/rate-limit-store.js';
 import type { Models, Views } from '../types/app-types.js';
 import type { AnyController } from '../types/parent.js';
 import { CHECKED_LATER, checkOptions, COUNT, describe, DURATION, FLAG, FUNCTION } from './check-options.js';
@@ -38,6 +39,8 @@ export interface AppOptions extends RequestOptions, ResponseOptions {
   /** A pino logger, options for one, or `false` for silence. */
   readonly logger?: Logger | LoggerOptions | boolean;
   readonly limits?: Limits;
+  /** The store of every `rateLimit` that names none. Default: this app's memory. */
+  readonly rateLimitStore?: RateLimitStore | undefined;
   /** Shows the stack, the chain and the stash in error pages. Never switch it on for the public. */
   readonly debug?: boolean;
   /** Starts even if `check()` finds an error. */
@@ -52,6 +55,7 @@ const APP: Rules<AppOptions> = {
   plugins: ['a list', Array.isArray],
   logger: ["pino's options, a logger such as `pino(options, stream)`, or false", isLogger],
   limits: OBJECT,
+  rateLimitStore: STORE,
   debug: FLAG,
   allowGraphErrors: FLAG,
   basePath: ["a path such as '/shop'", (path) => typeof path === 'string'],

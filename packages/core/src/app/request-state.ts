@@ -78,8 +78,7 @@ export class RequestState {
       const error = toHttpError(thrown);
       this.#failed = { thrown, error };
       // A handler that stopped because its client left has not failed.
-      const gaveUp =
-        this.#signal?.aborted === true && thrown instanceof Error && thrown.name === 'AbortError';
+      const gaveUp = this.#signal?.aborted === true && isAbort(thrown);
       if (error.status >= 500 && !gaveUp) this.report(error.cause ?? error, 'The request failed');
     }
     const { error } = this.#failed;
@@ -105,4 +104,9 @@ export class RequestState {
       restoreResponse();
     };
   }
+}
+
+/** What an aborted signal makes others throw, and what Node's request stream throws when it is cut short. */
+function isAbort(thrown: unknown): boolean {
+  return thrown instanceof Error && (thrown.name === 'AbortError' || thrown.message === 'aborted');
 }

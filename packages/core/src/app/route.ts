@@ -9,7 +9,7 @@ import { HttpError } from '../response/http-error.js';
 import type { AppState } from './app-state.js';
 import type { RequestState } from './request-state.js';
 
-type Holds = (action: AppAction) => boolean;
+export type Holds = (action: AppAction) => boolean;
 
 /** The dispatcher's answer, with only what is needed of a chain, so that a pattern can give one too. */
 type Found =
@@ -26,7 +26,7 @@ const ALWAYS: Holds = () => true;
 /** The cycle for the chain that serves the request, or the mount that does. With neither, the response says why. */
 export function route(request: RequestState): Cycle | Mount | undefined {
   const { app, req } = request;
-  const mount = app.mounts && mountFor(request);
+  const mount = app.mounts && mountFor(app, req.target, req.host);
   if (mount !== undefined) return mount;
   const found = lookUp(app, req.method, req.target, app.conditional ? conditionsOf(request) : undefined);
   if (found.kind !== 'match') return miss(request, found);
@@ -36,14 +36,14 @@ export function route(request: RequestState): Cycle | Mount | undefined {
 /** What would serve the request that a preflight asks about. Its content type is not known yet. */
 export function routeAhead(request: RequestState, method: string): AppAction | Mount | undefined {
   const { app, req } = request;
-  const mount = app.mounts && mountFor(request);
+  const mount = app.mounts && mountFor(app, req.target, req.host);
   if (mount !== undefined) return mount;
   const found = lookUp(app, method, req.target, schemeOf(request));
   if (found.kind === 'match') return found.chain.at(-1)!.data;
   return found.kind === 'notFound' ? app.mounts?.fallback : undefined;
 }
 
-function lookUp(app: AppState, method: string, target: string, holds: Holds | undefined): Found {
+export function lookUp(app: AppState, method: string, target: string, holds: Holds | undefined): Found {
   const match = app.graph.dispatcher.match(method, target, holds && forDispatcher(holds));
   if (app.patterns === undefined || match.kind === 'match' || match.kind === 'badPath') return match;
   const segments = segmentsOf(app, target)!;
@@ -80,9 +80,9 @@ function miss(request: RequestState, found: Exclude<Found, { kind: 'match' }>): 
   return undefined;
 }
 
-function mountFor({ app, req }: RequestState): Mount | undefined {
-  const segments = segmentsOf(app, req.target);
-  return segments && app.mounts!.find(segments, req.host);
+export function mountFor(app: AppState, target: string, host: string): Mount | undefined {
+  const segments = segmentsOf(app, target);
+  return segments && app.mounts!.find(segments, host);
 }
 
 /** Nothing for a bad path, which the dispatcher then refuses. */
@@ -100,7 +100,7 @@ function schemeOf({ req }: RequestState): Holds {
   return ({ attributes }) => attributes.scheme === undefined || attributes.scheme === req.scheme;
 }
 
-function forDispatcher(holds: Holds): (action: Action<AppAction>) => boolean {
+export function forDispatcher(holds: Holds): (action: Action<AppAction>) => boolean {
   return ({ data }) => holds(data);
 }
 

@@ -92,14 +92,15 @@ function bridge(handler: NodeHandler, exchange: MountedExchange): Outcome {
       headers: sent,
       ...sizes,
     });
+    let status = 200;
     asked.once('response', (answer) => {
-      const status = answer.statusCode!;
+      status = answer.statusCode!;
       const done = (): void => leave(() => resolve(status));
       asked.off('error', reject).on('error', () => {});
       exchange.stream(status, endToEnd(answer.headers), answer).then(done, done);
     });
     asked.on('error', reject);
-    exchange.onAbort(() => near.destroy());
+    exchange.onAbort(() => leave(() => resolve(status)));
     if (body === undefined) asked.end();
     else body.pipe(asked);
   });

@@ -28,8 +28,11 @@ export class MountedExchange implements Exchange {
     this.method = req.method;
     this.target = splitTarget(req.target, mount.segments.length).rest;
     this.basePath = req.basePath + mount.prefix;
-    this.headers =
-      req.host === exchange.headers.host ? exchange.headers : { ...exchange.headers, host: req.host };
+    const { headers } = exchange;
+    const asSent = req.host === headers.host && headers['x-forwarded-prefix'] === undefined;
+    this.headers = asSent ? headers : { ...headers, host: req.host };
+    // It is in `basePath` already, and an app that also trusts the proxy would add it again.
+    if (!asSent) delete this.headers['x-forwarded-prefix'];
     this.encrypted = req.scheme === 'https';
     this.remoteAddress = req.address;
   }

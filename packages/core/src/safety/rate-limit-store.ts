@@ -1,3 +1,4 @@
+import type { Rule } from '../app/check-options.js';
 import type { Awaitable } from '../types/actions.js';
 
 /** Where `rateLimit` counts. Processes that share a store share their limits. */
@@ -8,6 +9,11 @@ export interface RateLimitStore {
    */
   hit(key: string, windowMs: number): Awaitable<{ readonly count: number; readonly resetMs: number }>;
 }
+
+export const STORE: Rule = [
+  'an object with `hit`',
+  (store) => typeof (store as RateLimitStore | null)?.hit === 'function',
+];
 
 interface Window {
   count: number;

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { AppState } from '../app/app-state.js';
 import { checkOptions, FUNCTION, TEXT, wholeNumber, type Rules } from '../app/check-options.js';
 import { within } from '../app/within.js';
 import type { ActionContext } from '../dispatch/context.js';
@@ -7,7 +8,7 @@ import { HttpError } from '../response/http-error.js';
 import type { Awaitable } from '../types/actions.js';
 import type { RequestContext } from '../types/context.js';
 import { clientKey } from './client-key.js';
-import { MemoryRateLimitStore, type RateLimitStore } from './rate-limit-store.js';
+import { MemoryRateLimitStore, STORE, type RateLimitStore } from './rate-limit-store.js';
 
 /** The options of `rateLimit`. */
 export interface RateLimitOptions<C = RequestContext> {
@@ -16,7 +17,7 @@ export interface RateLimitOptions<C = RequestContext> {
   readonly windowMs: number;
   /** Who is counted. Default, also where it gives nothing: the client's address, or its /64 for IPv6. */
   readonly key?: (c: C) => Awaitable<string | number | undefined>;
-  /** Default: this process's memory. */
+  /** Default: the app's `rateLimitStore`, or else its memory. */
   readonly store?: RateLimitStore;
   /** The name of the budget, so that several actions can share one. Default: the action's private path. */
   readonly name?: string;
@@ -26,7 +27,7 @@ const RULES: Rules<RateLimitOptions<never>> = {
   limit: wholeNumber(1, Number.MAX_SAFE_INTEGER),
   windowMs: wholeNumber(1, Number.MAX_SAFE_INTEGER),
   key: FUNCTION,
-  store: ['an object with `hit`', (store) => typeof (store as RateLimitStore | null)?.hit === 'function'],
+  store: STORE,
   name: TEXT,
 };
 
@@ -38,7 +39,11 @@ export function rateLimit<C extends RequestContext = RequestContext>(
   options: RateLimitOptions<C>,
 ): (c: C) => Awaitable<void> {
   checkOptions<RateLimitOptions<never>>('`rateLimit`', options, RULES, ['limit', 'windowMs']);
-  const { limit, windowMs, key, store = new MemoryRateLimitStore(), name } = options;
+  const { limit, windowMs, key, store, name } = options;
+  // One controller can be in several apps, which share nothing.
+  const memories = new WeakMap<AppState, RateLimitStore>();
+  const memoryOf = (app: AppState): RateLimitStore =>
+    memories.get(app) ?? memories.set(app, new MemoryRateLimitStore()).get(app)!;
 
   const judge = (c: C, hit: Awaited<ReturnType<RateLimitStore['hit']>>): void => {
     if (!Number.isFinite(hit?.count) || !Number.isFinite(hit.resetMs)) {
@@ -54,12 +59,17 @@ export function rateLimit<C extends RequestContext = RequestContext>(
   };
 
   const count = (c: C, given: string | number | undefined): Awaitable<void> => {
-    const budget = name ?? (c as unknown as ActionContext).running?.key ?? '';
+    const { running, cycle } = c as unknown as ActionContext;
+    const { app } = cycle.request;
+    const budget = name ?? running?.key ?? '';
     // The marks keep a key that a client chose from being another client's address.
     const who = given === undefined ? `@${clientKey(c.req.address)}` : `=${bounded(String(given))}`;
     let hit: ReturnType<RateLimitStore['hit']>;
     try {
-      hit = store.hit(`${budget} ${limit}/${windowMs} ${who}`, windowMs);
+      hit = (store ?? app.rateLimitStore ?? memoryOf(app)).hit(
+        `${budget} ${limit}/${windowMs} ${who}`,
+        windowMs,
+      );
     } catch (cause) {
       return storeFailed(c, cause);
     }

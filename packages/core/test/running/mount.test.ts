@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { connect } from 'node:http2';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { cors, fastifyPlugin, Int, mount } from '@chainring/core';
 import express from 'express';
 import fc from 'fast-check';
@@ -74,6 +76,22 @@ describe.each(['socket', 'fetch'])('mounts over %s', (way) => {
     expect([await text('/web/x'), (await ask('/none')).status]).toEqual(['404 Not Found', 500]);
   });
 
+  test('a client that leaves a handler is no error, and leaves nothing for close() to wait for', async () => {
+    const reached = [];
+    const wait = ({ signal }) => (reached.push(1), sleep(60_000, undefined, { signal }));
+    const { ask, app, lines } = await serve([
+      mount('/node', () => reached.push(1)),
+      mount('/web', { fetch: wait }),
+    ]);
+    const leave = new AbortController();
+    for (const path of ['/node', '/web']) ask(path, { signal: leave.signal }).catch(() => {});
+    await vi.waitFor(() => expect(reached).toHaveLength(2));
+    leave.abort();
+    await app.close({ deadlineMs: 3000 });
+    expect(lines.filter(({ aborted }) => aborted)).toHaveLength(2);
+    expect(lines.filter(({ level }) => level > 30)).toEqual([]);
+  });
+
   test('at / it gets what the app does not have', async () => {
     const { text, ask } = await serve([mount('/', (req, res) => res.end(req.url))], (root) =>
       root.link('admin', (c) => c.fail(401)).get('users', () => 'never'),
@@ -110,6 +128,26 @@ describe('mounts', () => {
     const hosts = { 'api.EXAMPLE:8080': 'api', 'x.shop.example': 'tenant', 'x.shop.example.test': 'any' };
     for (const [host, word] of Object.entries(hosts))
       expect(await raw(url, 'GET /a/b', `host: ${host}`)).toContain(`\r\n${word}`);
+  });
+
+  test('Express under HTTP/2', async () => {
+    const old = express().post('/echo', express.text({ type: () => true }), (req, res) => res.send(req.body));
+    const session = connect(
+      await start(build(undefined, { plugins: [mount('/old', old)] }).app, { http2: true }),
+    );
+    onTestFinished(() => void session.destroy());
+    const stream = session.request({ ':method': 'POST', ':path': '/old/echo' }).end('hi');
+    expect(String(await stream.toArray())).toBe('hi');
+  });
+
+  test("a proxy's prefix counts once", async () => {
+    const { ask } = build(undefined, {
+      trustProxy: 1,
+      plugins: [mount('/shop', shop({ trustProxy: 1 }).app)],
+    });
+    expect(await (await ask('/shop', { headers: { 'x-forwarded-prefix': '/site' } })).text()).toBe(
+      '/site/shop/item/x',
+    );
   });
 
   test('never shadow a chain silently', () => {
@@ -199,6 +237,21 @@ describe('patterns', () => {
   ])('%s %j', async (path, init, expected) =>
     expect(await (await site().ask(path, init)).json()).toEqual(expected),
   );
+
+  test('app.route tells what would serve a request', () => {
+    const { route } = site().app;
+    expect(route('GET', '/img/a.b')).toMatchObject({ endpoint: { name: 'image' }, captures: ['a', 'b'] });
+    expect(route('POST', '/in/1', { contentType: 'text/csv' }).endpoint.name).toBe('csv');
+    expect([route('POST', '/only/1').kind, route('POST', '/only/1', { contentType: '' }).kind]).toEqual([
+      'match',
+      'notFound',
+    ]);
+    const outer = build(undefined, { plugins: [mount('/a', shop().app, { host: 'x.example' })] }).app;
+    expect(outer.route('GET', '/a/b', { host: 'x.example' })).toMatchObject({
+      kind: 'mount',
+      name: 'x.example/a',
+    });
+  });
 
   test('405, 415, 404 and HEAD', async () => {
     const { ask } = site();

@@ -1,5 +1,6 @@
-import { cors, rateLimit } from '@chainring/core';
+import { controller, cors, rateLimit } from '@chainring/core';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { MemoryRateLimitStore } from '../../src/safety/rate-limit-store.js';
 import { build } from './support.js';
 
 const OTHER = 'https://other.example';
@@ -121,11 +122,10 @@ describe('CORS', () => {
 });
 
 describe('rateLimit', () => {
-  function limited(options) {
-    const { ask, errors } = build((root) =>
-      root.link('a', rateLimit({ limit: 1, windowMs: 60_000, ...options })).get('b', () => 'ok'),
-    );
-    return { errors, ask: (who = '') => ask('/a/b', { headers: { who } }) };
+  function limited(options, appOptions = {}) {
+    const limit = rateLimit({ limit: 1, windowMs: 60_000, ...options });
+    const { ask, errors } = build((root) => root.link('a', limit).get('b', () => 'ok'), appOptions);
+    return { errors, ask: (who = '') => ask('/a/b', { headers: { who, 'x-forwarded-for': who } }) };
   }
 
   test('refuses past the limit until the window ends', async () => {
@@ -141,35 +141,33 @@ describe('rateLimit', () => {
     expect((await ask()).status).toBe(200);
   });
 
-  const context = (address) => ({
-    req: { address },
-    res: { header() {} },
-    fail(status) {
-      throw new Error(String(status));
-    },
-  });
-
   test.each([
     ['2001:db8:0:1::1', '2001:DB8::1:ffff:1:2:3', true],
     ['2001:db8:0:1::1', '2001:db8:0:2::1', false],
     ['::ffff:192.0.2.1', '192.0.2.1', true],
     ['::ffff:192.0.2.1', '::ffff:192.0.2.2', false],
-  ])('%s and %s are one client: %s', (one, other, same) => {
-    const limit = rateLimit({ limit: 1, windowMs: 60_000 });
-    limit(context(one));
-    if (same) expect(() => limit(context(other))).toThrow('429');
-    else expect(limit(context(other))).toBeUndefined();
+  ])('%s and %s are one client: %s', async (one, other, same) => {
+    const { ask } = limited({ key: () => undefined }, { trustProxy: 1 });
+    expect([(await ask(one)).status, (await ask(other)).status]).toEqual([200, same ? 429 : 200]);
+  });
+
+  test('apps share counts only through a store', async () => {
+    const root = controller('Root');
+    root.link('a', rateLimit({ limit: 1, windowMs: 60_000 })).get('b', () => 'ok');
+    const status = async (rateLimitStore?) =>
+      (await build(undefined, { controllers: [root], rateLimitStore }).ask('/a/b')).status;
+    const shared = new MemoryRateLimitStore();
+    expect([await status(), await status(), await status(shared), await status(shared)]).toEqual([
+      200, 200, 200, 429,
+    ]);
   });
 
   test('memory forgets the quiet keys under a flood, and keeps the busy', () => {
-    const limit = rateLimit({ limit: 1, windowMs: 600_000 });
-    limit(context('quiet'));
-    limit(context('busy'));
-    for (let n = 0; n < 110_000; n++) {
-      limit(context(`flood ${n}`));
-      if (n % 10_000 === 0) expect(() => limit(context('busy'))).toThrow('429');
-    }
-    expect(limit(context('quiet'))).toBeUndefined();
+    const store = new MemoryRateLimitStore();
+    const count = (key) => store.hit(key, 600_000).count;
+    count('quiet');
+    for (let n = 0; n < 110_000; n++) count(n % 10_000 === 0 ? 'busy' : `flood ${n}`);
+    expect([count('quiet'), count('busy')]).toEqual([1, 12]);
   });
 
   test.each([
