@@ -1,0 +1,8 @@
+#!/usr/bin/env node
+import { run } from './command/program.js';
+
+// `chainring routes | head` closes the pipe early, which is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+process.exitCode = await run(process.argv.slice(2));

@@ -1,0 +1,96 @@
+import type { ActionInfo, App } from '@chainring/core';
+import type { Action } from '@chainring/dispatcher';
+
+/** One way into an app: an endpoint that some URL can reach, or a mount. */
+export interface Route {
+  readonly kind: 'chain' | 'path' | 'regex' | 'pattern' | 'mount';
+  /** As the tables write it. */
+  readonly path: string;
+  /** What the whole chain serves. `null`: every method. */
+  readonly methods: readonly string[] | null;
+  /** Its private path, or `mount:` and the mount's host and prefix. */
+  readonly endpoint: string;
+  /** The private paths of its links, from the top down. */
+  readonly links: readonly string[];
+  /** The endpoint's `file:line`. */
+  readonly source: string | null;
+}
+
+/** A mounted handler. */
+export interface MountInfo {
+  readonly name: string;
+  /** Empty for `/`. */
+  readonly prefix: string;
+  /** A name, or a RegExp between slashes. */
+  readonly host: string | undefined;
+}
+
+export type AppAction = Action<ActionInfo>;
+
+/** The app's routes: its endpoints by private path, and then its mounts. */
+export function routesOf(app: App): Route[] {
+  const routes = app.dispatcher.actions.filter(isRouted).map(routeOf);
+  routes.sort((one, other) => Number(one.endpoint > other.endpoint) - Number(one.endpoint < other.endpoint));
+  const mounts = mountsOf(app).map(({ name, prefix, host = '' }): Route => {
+    return {
+      kind: 'mount',
+      path: `${host}${prefix}/...`,
+      methods: null,
+      endpoint: name,
+      links: [],
+      source: null,
+    };
+  });
+  return [...routes, ...mounts];
+}
+
+export function routeOf(action: AppAction): Route {
+  const { data } = action;
+  return {
+    kind: kindOf(action),
+    path: data.attributes.pattern ?? action.pathSpec,
+    methods: methodsOf([...data.links, data]),
+    endpoint: data.privatePath,
+    links: data.links.map(({ privatePath }) => privatePath),
+    source: data.source,
+  };
+}
+
+/** To the dispatcher, a `pattern` endpoint is a private action. */
+export function isRouted({ kind, attached, data }: AppAction): boolean {
+  return kind === 'endpoint' ? attached : data.attributes.pattern !== undefined;
+}
+
+export function kindOf({ path, regex, data }: AppAction): Exclude<Route['kind'], 'mount'> {
+  if (data.attributes.pattern !== undefined) return 'pattern';
+  return regex ? 'regex' : path === undefined ? 'chain' : 'path';
+}
+
+export function mountsOf(app: App): MountInfo[] {
+  const rows = app.tables().find(({ title }) => title === 'Mounted handlers')?.rows ?? [];
+  return rows.map(([spec, given]) => {
+    const prefix = spec!.slice(0, -'/...'.length);
+    const host = given === '*' ? undefined : given;
+    return { name: mountName(`${host ?? ''}${prefix || '/'}`), prefix, host };
+  });
+}
+
+/** Marked, so that it is never taken for a private path. */
+export function mountName(name: string): string {
+  return `mount:${name}`;
+}
+
+export function serves(methods: readonly string[] | null | undefined, method: string): boolean {
+  return !methods || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'));
+}
+
+/** `GET /user/{Int}`, or `ANY /user/{Int}`. */
+export function titleOf({ methods, path }: Route): string {
+  return `${methods?.join(',') ?? 'ANY'} ${path}`;
+}
+
+function methodsOf(chain: readonly ActionInfo[]): string[] | null {
+  if (chain.every(({ methods }) => methods === undefined)) return null;
+  const named = new Set(chain.flatMap(({ methods }) => methods ?? []));
+  return [...named].filter((method) => chain.every(({ methods }) => serves(methods, method)));
+}
