@@ -76,10 +76,13 @@ export class CorsPolicy {
     const origin = req.header('origin');
     if (!this.open) res.vary('Origin');
     if (!this.open && !this.names(origin)) return false;
-    const { credentials, exposeHeaders } = this.#options;
+    const { credentials, exposeHeaders, headers } = this.#options;
     res.header('access-control-allow-origin', this.open ? '*' : origin);
     if (credentials) res.header('access-control-allow-credentials', 'true');
     if (exposeHeaders?.length) res.header('access-control-expose-headers', exposeHeaders.join(', '));
+    // Only a preflight needs it, but people check with a bare OPTIONS.
+    if (req.method === 'OPTIONS' && headers?.length)
+      res.header('access-control-allow-headers', headers.join(', '));
     return true;
   }
 

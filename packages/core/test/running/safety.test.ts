@@ -81,6 +81,15 @@ describe('CORS', () => {
     });
   });
 
+  test('a bare OPTIONS shows the listed headers', async () => {
+    const { ask } = site([cors({ headers: ['Authorization'] })]);
+    const { headers } = await ask('/hooks/pay', { method: 'OPTIONS' });
+    expect([headers.get('allow'), headers.get('access-control-allow-headers')]).toEqual([
+      'POST, OPTIONS',
+      'Authorization',
+    ]);
+  });
+
   test('the nearest policy decides', async () => {
     const { preflight, post } = site([cors()]);
     const granted = async (...asked) =>
