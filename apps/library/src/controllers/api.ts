@@ -1,0 +1,98 @@
+// The JSON API, at /{branch}/api. Each collection is narrowed to the branch once, and that binds every verb.
+import type { RequestContext } from '@chainring/core';
+import { formError, openApi, restController, simpleCrud } from '@chainring/rest';
+import { z } from 'zod';
+import { nextEditionNumber, wordsOf } from '../data/books.js';
+import { day, type Db } from '../data/tables.js';
+import { branch, rolesAt, root } from '../links.js';
+import { bookSchema, editionSchema } from '../schemas.js';
+
+export const api = restController('Api', { chained: branch });
+const base = api.link('base', { pathPart: 'api' });
+
+const shared = { db: (c: RequestContext): Db => c.model('db'), userRoles: rolesAt };
+const librariansWrite = {
+  createRoles: ['librarian'],
+  updateRoles: ['librarian'],
+  deleteRoles: ['librarian'],
+};
+
+const books = simpleCrud(base, {
+  ...shared,
+  ...librariansWrite,
+  readRoles: 'anyone',
+  result: 'books',
+  objectKey: 'book',
+  columns: { id: 'Int', title: 'Str', author: 'Str', year: 'Int?', summary: 'Str' },
+  resultCond: { withdrawn_on: null },
+  searchOk: ['title', 'author', 'year'],
+  orderOk: ['title', 'author', 'year'],
+  autocomplete: 'title',
+  body: bookSchema,
+  create: (_c, { values, insert }) => insert({ ...values, words: wordsOf(values) }),
+  update: (_c, { row, values, save }) => save({ ...values, words: wordsOf({ ...row, ...values }) }),
+  beforeDelete: () => ({ withdrawn_on: day() }),
+});
+books.base.after((c) => ({ collection: c.stash.collection.where('branch_id', '=', c.stash.branch.id) }));
+
+const editions = simpleCrud(books.object, {
+  ...shared,
+  ...librariansWrite,
+  readRoles: 'anyone',
+  result: 'editions',
+  objectKey: 'edition',
+  columns: { id: 'Int', number: 'Int', format: 'Str', publisher: 'Str', copies: 'Int', on_loan: 'Int' },
+  body: editionSchema,
+  create: async (c, { values, insert, trx }) =>
+    insert({ ...values, number: await nextEditionNumber(trx, c.stash.book.id) }),
+  update(_c, { row, values, save }) {
+    if ((values.copies ?? row.copies) < row.on_loan) throw formError({ copies: 'fewer than are on loan' });
+    return save(values);
+  },
+});
+editions.base.after((c) => ({ collection: c.stash.collection.where('book_id', '=', c.stash.book.id) }));
+
+const loans = simpleCrud(base, {
+  ...shared,
+  readRoles: ['member'],
+  result: 'loans',
+  columns: {
+    id: 'Int',
+    member_id: 'Int',
+    edition_id: 'Int',
+    borrowed_on: 'Str',
+    due_on: 'Str',
+    returned_on: 'Str?',
+  },
+  searchOk: ['member_id', 'edition_id', 'due_on'],
+  orderOk: ['due_on'],
+  without: ['list.post', 'result.put', 'result.patch', 'result.delete'],
+});
+loans.base.after(({ stash: { collection, branch, member } }) => {
+  const ofBranch = collection.where('branch_id', '=', branch.id);
+  return {
+    collection: member?.role === 'librarian' ? ofBranch : ofBranch.where('member_id', '=', member!.id),
+  };
+});
+
+const members = simpleCrud(base, {
+  ...shared,
+  readRoles: ['librarian'],
+  updateRoles: ['librarian'],
+  result: 'members',
+  columns: { id: 'Int', name: 'Str', email: 'Str', role: 'Str' },
+  searchOk: ['name', 'email', 'role'],
+  orderOk: ['name'],
+  body: z.object({ role: z.enum(['member', 'librarian']) }),
+  without: ['list.post', 'result.delete'],
+});
+members.base.after((c) => ({ collection: c.stash.collection.where('branch_id', '=', c.stash.branch.id) }));
+
+export const apiDocument = root.get('openapi', { pathPart: 'openapi.json' }, (c) =>
+  openApi(c.app, {
+    title: 'Chainring Library',
+    version: '1.0.0',
+    description: 'To sign in, POST `email` and `password` to `/{branch}/login` and keep the cookie.',
+    include: (endpoint) => endpoint.privatePath.startsWith('/api/'),
+  }),
+);

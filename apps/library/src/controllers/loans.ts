@@ -1,0 +1,36 @@
+import { controller, Int } from '@chainring/core';
+import { openLoans, takeBack } from '../data/loans.js';
+import { pageOf } from '../data/paging.js';
+import { branch, only } from '../links.js';
+import { pageSchema } from '../schemas.js';
+import { myLoansPage } from '../views/loans.js';
+import { deskLoans } from './desk.js';
+
+export const loans = controller('Loans', { chained: branch, config: { pageSize: 25 } });
+
+const member = only('member', loans).link('loans');
+
+export const myLoans = member.get('index', { query: pageSchema }, async (c) => {
+  const mine = openLoans(c.model('db'), c.stash.branch).where('member_id', '=', c.stash.me.id);
+  return myLoansPage(c, (await pageOf(mine, c.query.page, c.configOf(loans).pageSize)) ?? c.notFound());
+});
+
+/** A member reaches their own loans, and a librarian any of the branch's. */
+const loan = member.link('loan', { pathPart: '', captureArgs: { loan: Int } }, async (c) => {
+  const { branch, me } = c.stash;
+  const found = await c
+    .model('db')
+    .selectFrom('loans')
+    .selectAll()
+    .where('id', '=', c.captures.loan)
+    .where('branch_id', '=', branch.id)
+    .$if(me.role !== 'librarian', (query) => query.where('member_id', '=', me.id))
+    .executeTakeFirst();
+  return { loan: found ?? c.notFound('There is no such loan.') };
+});
+
+export const returnLoan = loan.post('return', async (c) => {
+  await takeBack(c.model('db'), c.stash.loan.id);
+  c.flash.add('Thank you. The book is back on the shelf.');
+  return c.redirect(c.stash.loan.member_id === c.stash.me.id ? c.uriFor(myLoans) : c.uriFor(deskLoans));
+});

@@ -1,0 +1,116 @@
+import { html, type ContextOf, type Html, type HtmlValue } from '@chainring/core';
+import { account } from '../controllers/account.js';
+import { addEdition, editBook, showBook } from '../controllers/book.js';
+import { listBooks } from '../controllers/catalogue.js';
+import { borrow, editEdition, showEdition } from '../controllers/edition.js';
+import { returnLoan } from '../controllers/loans.js';
+import { LOAN_DAYS, type OpenLoan } from '../data/loans.js';
+import type { Edition } from '../data/tables.js';
+import type { book, edition } from '../links.js';
+import { layout } from './layout.js';
+import { cover, due, plural, stock, yearOf } from './parts.js';
+
+/** A page about a book: the way back, the cover, and `content` beside it. `section` names a page below the book's own. */
+export function aboutBook(c: ContextOf<typeof book>, section: string | undefined, content: HtmlValue): Html {
+  const { book } = c.stash;
+  return layout(
+    c,
+    section ? `${section} · ${book.title}` : book.title,
+    html`<nav class="crumbs" aria-label="Breadcrumb">
+        <a href="${c.uriFor(listBooks, {})}">Catalogue</a>
+        ${section && html`<a href="${c.uriFor(showBook, {})}">${book.title}</a>`}
+        <span aria-current="page">${section ?? book.title}</span>
+      </nav>
+      <article class="book">
+        ${cover(c, book)}
+        <header>
+          <h1>${book.title}</h1>
+          <p class="lead">${[book.author, yearOf(book)].filter(Boolean).join(', ')}</p>
+        </header>
+        <div>${content}</div>
+      </article>`,
+  );
+}
+
+export function bookPage(c: ContextOf<typeof book>, editions: Edition[]): Html {
+  const rows = editions.map(
+    ({ number, format, publisher, copies, on_loan }) =>
+      html`<li>
+        <div>
+          <a href="${c.uriFor(showEdition, { n: number })}">${format}</a>
+          <span class="quiet">Edition ${number}, ${publisher}</span>
+        </div>
+        ${stock(copies - on_loan)}
+      </li>`,
+  );
+  return aboutBook(
+    c,
+    undefined,
+    html`<p class="summary">${c.stash.book.summary}</p>
+      <h2>Choose an edition</h2>
+      ${
+        rows.length > 0
+          ? html`<ul class="rows">
+              ${rows}
+            </ul>`
+          : html`<p class="empty">There is none yet.</p>`
+      }
+      ${
+        c.stash.member?.role === 'librarian' &&
+        html`<div class="actions">
+          <a class="button plain" href="${c.uriFor(editBook, {})}">Edit book</a>
+          <a class="button plain" href="${c.uriFor(addEdition, {})}">Add an edition</a>
+        </div>`
+      }`,
+  );
+}
+
+export function editionPage(c: ContextOf<typeof edition>, mine: OpenLoan | undefined): Html {
+  const { number, format, publisher, copies, on_loan } = c.stash.edition;
+  return aboutBook(
+    c,
+    `Edition ${number}`,
+    html`<p class="summary">${c.stash.book.summary}</p>
+      <section class="card">
+        <h2>Edition ${number}: ${format}</h2>
+        <dl>
+          <dt>Publisher</dt>
+          <dd>${publisher}</dd>
+          <dt>Stock</dt>
+          <dd>${plural(copies, 'copy', 'copies')} ${stock(copies - on_loan)}</dd>
+          ${
+            mine &&
+            html`<dt>Your copy</dt>
+              <dd>Due ${due(mine.due_on)}</dd>`
+          }
+        </dl>
+        <div class="actions">
+          ${offer(c, mine)}
+          ${
+            c.stash.member?.role === 'librarian' &&
+            html`<a class="button plain" href="${c.uriFor(editEdition, {})}">Edit edition</a>`
+          }
+        </div>
+      </section>`,
+  );
+}
+
+function offer(c: ContextOf<typeof edition>, mine: OpenLoan | undefined): Html {
+  const { branch, member, edition } = c.stash;
+  if (mine) {
+    return html`<form method="post" action="${c.uriFor(returnLoan, { loan: mine.id })}">
+      <button class="button">Return it</button>
+    </form>`;
+  }
+  if (edition.on_loan >= edition.copies) {
+    return html`<a class="button plain" href="${c.uriFor(showBook, {})}">See the other editions</a>`;
+  }
+  if (!member) {
+    const query = { next: c.uriFor(showEdition, {}) };
+    const login = c.uriFor(account.handles.login, { branch: branch.slug }, { query });
+    return html`<a class="button" href="${login}">Sign in to borrow</a>`;
+  }
+  return html`<form method="post" action="${c.uriFor(borrow, {})}">
+    <button class="button">Borrow for ${LOAN_DAYS} days</button>
+  </form>`;
+}
