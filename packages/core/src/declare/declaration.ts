@@ -92,5 +92,3 @@ export class Declaration {
     );
   }
 }
-
-export type { Handler };

@@ -180,6 +180,12 @@ export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home ex
   readonly delete: DeclareEndpoint<Stash, Captures, Owners>;
 }
 
+/** The context of any action below a parent: `(c: ContextOf<typeof book>) => …`. */
+export type ContextOf<Of> =
+  Of extends Parent<infer Stash, infer Captures, infer Owners>
+    ? Context<Stash, Captures, readonly unknown[], unknown, unknown, Owners>
+    : never;
+
 /** The stash as `begin`, `auto` and `end` see it: any link may have run, or none. */
 type HookStash<Stash> = Partial<Stash & AppType<'stash'>> & Record<string, unknown>;
 
