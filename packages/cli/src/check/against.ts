@@ -62,10 +62,12 @@ export function changesSince(file: string, app: App): Problem[] {
     }
   }
 
-  const problems = before.flatMap((node) => {
+  // An endpoint that could never win had no URL to lose.
+  const dead = replica.check().flatMap(({ severity, actions }) => (severity === 'error' ? actions[0] : []));
+  const problems = before.flatMap((node, place) => {
     if (node.kind === 'link') return [];
     const found = findings.get(node);
-    if (found === undefined) return untried(node, before, after);
+    if (found === undefined) return dead.includes(`/${place}`) ? [] : untried(node, before, after);
     return [...found.values()].map((finding) => problemOf(node, finding, methods.length));
   });
   if (basePath === app.basePath) return problems;

@@ -48,6 +48,7 @@ export async function dev(options: DevOptions, output: Output): Promise<void> {
     const waiting = paint(output, 'yellow', 'Waiting for a change.');
     const started = new AppProcess<DevReport>('../dev/serve', job, output.json ? 2 : 1, (report) => {
       explained = report.kind === 'failed';
+      if (closing) return;
       void watcher.addLoaded(report.files).then(() => {
         if (report.kind === 'listening') announce(report);
         else say({ event: 'failed', error: report.error }, `${failureText(report.error)}\n${waiting}`);
@@ -83,6 +84,7 @@ export async function dev(options: DevOptions, output: Output): Promise<void> {
     process.stdout.once('error', resolve);
   });
   await watcher.start(options.watch ?? []);
+  await watcher.addLoaded(entries.files);
   if (!pending && child === undefined) start();
   await interrupted;
   closing = true;

@@ -12,18 +12,21 @@ import type { DevJob, DevReport } from './reports.js';
 
 const job = await receiveJob<DevJob>();
 const listening = new Set<App>();
+let unasked: { readonly app: App; readonly started: Promise<{ url: string }> } | undefined;
 
 findApp(job.entries, {
   onCreate(options) {
     const others = (options.plugins ?? []).filter((plugin) => plugin?.name !== 'inspector');
     return { ...options, debug: true, plugins: [inspector(), ...others] };
   },
-  onListen: listen,
+  // An app that was slow to call `listen` is being served already.
+  onListen: (app, options) => (app === unasked?.app ? unasked.started : listen(app, options)),
   prefersListener: true,
 })
-  .then(({ app }) =>
-    listening.has(app) ? undefined : listen(app, { port: Number(process.env['PORT'] || 3000) }),
-  )
+  .then(({ app }) => {
+    if (listening.has(app)) return;
+    unasked = { app, started: listen(app, { port: Number(process.env['PORT'] || 3000) }) };
+  })
   .catch(fail);
 
 async function listen(app: App, given: ListenOptions = {}): Promise<{ url: string }> {

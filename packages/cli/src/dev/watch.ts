@@ -1,6 +1,7 @@
 import { once } from 'node:events';
+import type { Stats } from 'node:fs';
 import { relative, resolve, sep } from 'node:path';
-import { watch, type FSWatcher } from 'chokidar';
+import { watch, type ChokidarOptions, type FSWatcher } from 'chokidar';
 
 /** Not every file: an app that writes its database, log or uploads beside its code would restart for ever. */
 const SOURCE =
@@ -23,34 +24,17 @@ export class Watcher {
   ) {}
 
   async start(extra: readonly string[]): Promise<void> {
-    const project = watch(this.root, {
-      ignoreInitial: true,
-      followSymlinks: false,
-      ignored: (path) => SKIPPED.test(relative(this.root, path)),
-    });
-    const ready = [
-      this.#listen(project, (file) => this.#loaded.has(file) || (SOURCE.test(file) && !TEST.test(file))),
-    ];
-    if (extra.length > 0)
-      ready.push(
-        this.#listen(
-          watch(
-            extra.map((path) => resolve(path)),
-            { ignoreInitial: true },
-          ),
-        ),
-      );
-    await Promise.all(ready);
+    const ignored = (path: string, stats?: Stats): boolean =>
+      stats?.isFile() ? !this.#isSource(path) : SKIPPED.test(relative(this.root, path));
+    await this.#watch([this.root], { ignored, followSymlinks: false });
+    await this.#watch(extra.map((path) => resolve(path)));
   }
 
   /** They stay watched: a run that fails may not get as far as the file that has to be mended. */
   async addLoaded(files: readonly string[]): Promise<void> {
     const fresh = files.filter((file) => !this.#loaded.has(file));
     for (const file of fresh) this.#loaded.add(file);
-    const unseen = fresh.filter(
-      (file) => !file.startsWith(this.root + sep) || SKIPPED.test(relative(this.root, file)),
-    );
-    if (unseen.length > 0) await this.#listen(watch(unseen, { ignoreInitial: true }));
+    await this.#watch(fresh.filter((file) => !this.#isSource(file)));
   }
 
   async close(): Promise<void> {
@@ -58,10 +42,17 @@ export class Watcher {
     await Promise.all(this.#watchers.map((watcher) => watcher.close()));
   }
 
-  async #listen(watcher: FSWatcher, matters: (file: string) => boolean = () => true): Promise<void> {
+  #isSource(file: string): boolean {
+    const inside = file.startsWith(this.root + sep) && !SKIPPED.test(relative(this.root, file));
+    return inside && SOURCE.test(file) && !TEST.test(file);
+  }
+
+  async #watch(paths: string[], options: ChokidarOptions = {}): Promise<void> {
+    if (paths.length === 0) return;
+    const watcher = watch(paths, { ...options, ignoreInitial: true, ignorePermissionErrors: true });
     this.#watchers.push(watcher);
-    watcher.on('error', this.onError).on('all', (_event, file) => {
-      if (!matters(file)) return;
+    watcher.on('error', this.onError).on('all', (event, file) => {
+      if (event.endsWith('Dir')) return;
       clearTimeout(this.#timer);
       this.#timer = setTimeout(() => this.onChange(file), QUIET_MS);
     });

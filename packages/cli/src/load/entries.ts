@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { relative, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { ChainringError } from '@chainring/dispatcher';
 import { packagesAbove } from '../command/packages.js';
 
@@ -30,13 +30,8 @@ export function findEntries(options: EntryOptions, purpose: keyof typeof NAMES):
   const exportName = options.export;
   if (options.app !== undefined) {
     const file = existing(resolve(options.app), '--app');
-    const root = relative(here, file).startsWith('..') ? resolve(file, '..') : here;
-    const owner = packagesAbove(resolve(file, '..')).next().value?.folder;
-    return {
-      root: owner !== undefined && (owner === here || owner !== folder) ? owner : root,
-      files: [file],
-      exportName,
-    };
+    const root = packagesAbove(dirname(file)).next().value?.folder ?? dirname(file);
+    return { root, files: [file], exportName };
   }
 
   const settings = Object(manifest['chainring']) as Record<string, unknown>;
