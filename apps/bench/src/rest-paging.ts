@@ -1,5 +1,5 @@
 // What a page of a REST list costs at the start, in the middle and at the end of a million rows.
-//   npx tsx apps/bench/src/rest-paging.ts [rows]
+//   npx tsx apps/bench/src/rest-paging.ts [--quick]
 // It runs on SQLite in memory and, if DATABASE_URL is a PostgreSQL URL, there too, in a schema that it drops.
 import { deepEqual } from 'node:assert/strict';
 import Sqlite from 'better-sqlite3';
@@ -12,12 +12,11 @@ interface Tables {
   items: { id: number; name: string; score: number | null; shelf: number };
 }
 
-const ROWS = Number(process.argv[2] ?? 1_000_000);
+const QUICK = process.argv.includes('--quick');
+const ROWS = QUICK ? 2000 : 1_000_000;
 const PAGE = 100;
-const WARM_UP = 20;
-const ROUNDS = 100;
-if (!Number.isInteger(ROWS) || ROWS < 1000 || ROWS > 10_000_000)
-  throw new Error('Give from 1000 to 10000000 rows.');
+const WARM_UP = QUICK ? 1 : 20;
+const ROUNDS = QUICK ? 2 : 100;
 
 const ORDERS = [
   { label: 'by key', column: 'id', way: 'asc' },
@@ -77,7 +76,8 @@ async function measure(title: string, dialect: Dialect): Promise<void> {
   const app = createApp({ controllers: [api], logger: false });
   await fill(db);
 
-  const results: Record<string, object> = {};
+  console.log(`${title}, ${ROWS} rows: the median milliseconds for a page of ${PAGE}, each in one query.\n`);
+  console.log('| Order | First | Middle | End | Worst / first |\n|---|--:|--:|--:|--:|');
   for (const order of ORDERS) {
     const pages = [];
     for (const depth of [0, Math.floor(ROWS / 2), ROWS - 2 * PAGE])
@@ -99,17 +99,11 @@ async function measure(title: string, dialect: Dialect): Promise<void> {
     const [first = 0, middle = 0, end = 0] = pages.map(
       ({ times }) => times.sort((a, b) => a - b)[ROUNDS / 2]!,
     );
-    const rounded = (value: number): number => Number(value.toFixed(2));
-    results[order.label] = {
-      first: rounded(first),
-      middle: rounded(middle),
-      end: rounded(end),
-      'worst / first': rounded(Math.max(middle, end) / first),
-      'queries a page': queries / (pages.length * (WARM_UP + ROUNDS)),
-    };
+    deepEqual(queries, pages.length * (WARM_UP + ROUNDS));
+    const figures = [first, middle, end, Math.max(middle, end) / first].map((figure) => figure.toFixed(2));
+    console.log(`| ${order.label} | ${figures.join(' | ')} |`);
   }
-  console.log(`${title}: ${ROWS} rows, median milliseconds for a page of ${PAGE}`);
-  console.table(results);
+  console.log();
 }
 
 await measure('SQLite', new SqliteDialect({ database: new Sqlite(':memory:') }));

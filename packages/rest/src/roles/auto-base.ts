@@ -40,8 +40,7 @@ export function autoBase<
   const Declared = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
-  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
-    BaseConfig<NoInfer<DB[Name]>, Declared>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & BaseConfig<DB[Name], Declared>,
 ): BaseLink<Stash, Captures, Owners, Home, DB, Name> {
   return declareBase(parent as never, new Settings('AutoBase', config)) as never;
 }

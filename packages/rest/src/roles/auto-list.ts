@@ -134,17 +134,15 @@ export function autoList<
   Without extends Config.Verb = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoList', Stash, DB, Name>>,
-  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
     Config.VerbConfig<Without> &
-    Config.InputConfig<NoInfer<Context<Stash, Captures>>, NoInfer<DB[Name]>, Body> &
-    NoInfer<
-      Config.AccessConfig<Context<Stash, Captures>> &
-        Config.OwnerConfig<DB[Name]> &
-        Config.PageConfig<Declared> &
-        Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
-        Config.CreateConfig<Context<Stash, Captures, [], Infer<Body>>, DB, Name, Declared, Body> &
-        Config.RequiredFor<Without | `result.${string}`>
-    >,
+    Config.InputConfig<Context<Stash, Captures>, DB[Name], Body> &
+    Config.AccessConfig<Context<Stash, Captures>> &
+    Config.OwnerConfig<DB[Name]> &
+    Config.PageConfig<Declared> &
+    Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
+    Config.CreateConfig<Context<Stash, Captures, [], Infer<Body>>, DB, Name, Declared, Body> &
+    NoInfer<Config.RequiredFor<Without | `result.${string}`>>,
 ): ListVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
   return declareList(parent as never, new Settings('AutoList', config)) as never;
 }

@@ -66,8 +66,7 @@ export function autoObject<
   Capture extends string = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoObject', Stash, DB, Name>>,
-  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
-    ObjectConfig<ObjectKey, Capture>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & ObjectConfig<ObjectKey, Capture>,
 ): ObjectLink<Stash, Captures, Owners, Home, Name, RowOf<DB[Name], Declared>, ObjectKey, Capture> {
   return declareObject(parent as never, new Settings('AutoObject', config)) as never;
 }

@@ -147,17 +147,15 @@ export function autoResult<
 >(
   parent: Parent<Stash, Captures, Owners, Home> &
     NoInfer<NeedsCollection<'AutoResult', Stash, DB, Name> & NeedsObject<'AutoResult', Stash, ObjectKey>>,
-  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
     Config.VerbConfig<Without> &
     Config.ObjectConfig<ObjectKey, string> &
-    Config.InputConfig<NoInfer<Context<Stash, Captures>>, NoInfer<DB[Name]>, Body> &
-    NoInfer<
-      Config.AccessConfig<Context<Stash, Captures>> &
-        Config.OwnerConfig<DB[Name]> &
-        Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
-        Config.ChangeConfig<Context<Stash, Captures>, DB, Name, Declared, Body> &
-        Config.RequiredFor<Without | `list.${string}`>
-    >,
+    Config.InputConfig<Context<Stash, Captures>, DB[Name], Body> &
+    Config.AccessConfig<Context<Stash, Captures>> &
+    Config.OwnerConfig<DB[Name]> &
+    Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
+    Config.ChangeConfig<Context<Stash, Captures>, DB, Name, Declared, Body> &
+    NoInfer<Config.RequiredFor<Without | `list.${string}`>>,
 ): ResultVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
   return declareResult(parent as never, new Settings('AutoResult', config)) as never;
 }

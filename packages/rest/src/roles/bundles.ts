@@ -16,7 +16,7 @@ import { searchReader } from './search.js';
 import { Settings, type AnyContext } from './settings.js';
 
 /** The two links of a resource. */
-interface Links<
+type Links<
   Stash,
   Captures,
   Owners,
@@ -26,7 +26,7 @@ interface Links<
   Declared,
   ObjectKey,
   Capture,
-> {
+> = {
   /** Puts `collection` in the stash. Narrow it with `base.after`. */
   readonly base: Made.BaseLink<Stash, Captures, Owners, Home, DB, Name>;
   /** Puts one row in the stash. Nest other resources under it. */
@@ -40,7 +40,7 @@ interface Links<
     ObjectKey,
     Capture
   >;
-}
+};
 
 /**
  * SimpleCRUD: declares a whole resource, with every role.
@@ -73,29 +73,27 @@ export function simpleCrud<
   Without extends Config.Verb = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
-  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
     Config.ObjectConfig<ObjectKey, Capture> &
     Config.VerbConfig<Without> &
-    Config.InputConfig<NoInfer<Context<Made.BaseStash<Stash, DB, Name>, Captures>>, NoInfer<DB[Name]>, Body> &
-    NoInfer<
-      Config.BaseConfig<DB[Name], Declared> &
-        Config.AccessConfig<Context<Stash, Captures>> &
-        Config.OwnerConfig<DB[Name]> &
-        Config.SearchConfig<DB[Name], Declared> &
-        Config.OrderConfig<Declared> &
-        Config.PageConfig<Declared> &
-        Config.AutocompleteConfig<Declared> &
-        Config.RowConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, RowOf<DB[Name], Declared>> &
-        Config.CreateConfig<
-          Context<Made.BaseStash<Stash, DB, Name>, Captures, [], Infer<Body>>,
-          DB,
-          Name,
-          Declared,
-          Body
-        > &
-        Config.ChangeConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB, Name, Declared, Body> &
-        Config.RequiredFor<Without> & { readonly readRoles: unknown }
-    >,
+    Config.InputConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB[Name], Body> &
+    Config.BaseConfig<DB[Name], Declared> &
+    Config.AccessConfig<Context<Stash, Captures>> &
+    Config.OwnerConfig<DB[Name]> &
+    Config.SearchConfig<DB[Name], Declared> &
+    Config.OrderConfig<Declared> &
+    Config.PageConfig<Declared> &
+    Config.AutocompleteConfig<Declared> &
+    Config.RowConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, RowOf<DB[Name], Declared>> &
+    Config.CreateConfig<
+      Context<Made.BaseStash<Stash, DB, Name>, Captures, [], Infer<Body>>,
+      DB,
+      Name,
+      Declared,
+      Body
+    > &
+    Config.ChangeConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB, Name, Declared, Body> &
+    NoInfer<Config.RequiredFor<Without>> & { readonly readRoles: unknown },
 ): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> & {
   /** The endpoints of the list's URL. */
   readonly list: Made.ListVerbs<Made.BaseStash<Stash, DB, Name>, Captures, Owners, Infer<Body>, Without>;
@@ -138,15 +136,13 @@ export function assignCollection<
   Capture extends string = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
-  config: Config.TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
     Config.ObjectConfig<ObjectKey, Capture> &
-    NoInfer<
-      Config.BaseConfig<DB[Name], Declared> &
-        Config.AccessConfig<Context<Stash, Captures>> &
-        Config.OwnerConfig<DB[Name]> &
-        Config.SearchConfig<DB[Name], Declared> &
-        Config.OrderConfig<Declared> & { readonly readRoles: unknown }
-    >,
+    Config.BaseConfig<DB[Name], Declared> &
+    Config.AccessConfig<Context<Stash, Captures>> &
+    Config.OwnerConfig<DB[Name]> &
+    Config.SearchConfig<DB[Name], Declared> &
+    Config.OrderConfig<Declared> & { readonly readRoles: unknown },
 ): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> {
   const settings = new Settings('AssignCollection', config);
   const base = declareBase(parent as never, settings);

@@ -51,7 +51,7 @@ export function listAutocomplete<
   endpoint: Listing &
     SomeEndpoint<Stash, Captures> &
     NoInfer<NeedsCollection<'ListAutocomplete', Stash, DB, Name>>,
-  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
     Required<AutocompleteConfig<Declared>> &
     Omit<PageConfig<Declared>, 'resultAttr'>,
 ): Listing {

@@ -70,8 +70,7 @@ export function order<
   const Declared = never,
 >(
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Order', Stash, DB, Name>>,
-  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
-    Required<OrderConfig<Declared>>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & Required<OrderConfig<Declared>>,
 ): Listing {
   const settings = new Settings('Order', config);
   settings.required('orderOk', 'List the columns that a client may order by.');

@@ -85,8 +85,8 @@ export function search<
   const Declared = never,
 >(
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Search', Stash, DB, Name>>,
-  config: TableConfig<NoInfer<Context<Stash, Captures>>, DB, Name, Declared> &
-    Required<SearchConfig<NoInfer<DB[Name]>, Declared>>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+    Required<SearchConfig<DB[Name], Declared>>,
 ): Listing {
   const settings = new Settings('Search', config);
   settings.required('searchOk', 'List the columns that a client may filter by.');

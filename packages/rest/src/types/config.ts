@@ -1,3 +1,4 @@
+// `NoInfer` stands inside these types, never around one: around it, hooks would be typed before `db: (c) => …`.
 import type { ActionMeta, Infer, Schema } from '@chainring/core';
 import type { Kysely } from 'kysely';
 import type { Columns, OnlyColumnsOf, RowOf, ValuesOf } from './rows.js';
@@ -5,20 +6,23 @@ import type { Columns, OnlyColumnsOf, RowOf, ValuesOf } from './rows.js';
 type Awaitable<Value> = Value | PromiseLike<Value>;
 type Names<Declared> = NoInfer<keyof Declared & string>;
 
+/** Where an intersection would blame every key with `never`, this blames the wrong one with what it should be. */
+type Checked<Given, Wanted> = Given extends Wanted ? Given : Wanted;
+
 /** The value of a key column. */
 export type Key = string | number;
 
 /** Who may: anyone, any user, a user with one of these roles, or whoever a function says `true` of. */
-export type Who<C> = 'anyone' | 'signedIn' | readonly string[] | ((c: C) => Awaitable<boolean>);
+export type Who<C> = 'anyone' | 'signedIn' | readonly string[] | ((c: NoInfer<C>) => Awaitable<boolean>);
 
 /** What every role that reads a table is told of it. */
 export interface TableConfig<C, DB, Name extends keyof DB, Declared> {
   /** The database, or a function that finds it for a request. */
-  readonly db: Kysely<DB> | ((c: C) => Kysely<DB>);
+  readonly db: Kysely<DB> | ((c: NoInfer<C>) => Kysely<DB>);
   /** The table. */
   readonly result: Name;
   /** The columns to send, with their types. With `buildRow` it only gives the types. */
-  readonly columns: Declared & NoInfer<Columns<DB[Name]> & OnlyColumnsOf<DB[Name], Declared>>;
+  readonly columns: Checked<Declared, NoInfer<Columns<DB[Name]> & OnlyColumnsOf<DB[Name], Declared>>>;
   /** The column that identifies a row in a URL. Default: `id`. */
   readonly key?: Names<Declared>;
 }
@@ -43,9 +47,9 @@ export interface ObjectConfig<ObjectKey, Capture> {
 
 export interface UserConfig<C> {
   /** The roles of the signed-in user. Default: `c.user.roles`. */
-  readonly userRoles?: (c: C) => Awaitable<readonly string[]>;
+  readonly userRoles?: (c: NoInfer<C>) => Awaitable<readonly string[]>;
   /** What the owner column holds for the signed-in user. Default: `c.user.id`. */
-  readonly userId?: (c: C) => Key;
+  readonly userId?: (c: NoInfer<C>) => Key;
 }
 
 export interface OwnerConfig<Row> {
@@ -94,7 +98,7 @@ export interface AutocompleteConfig<Declared> {
 
 export interface RowConfig<C, Row> {
   /** What to send for a row, in place of its `columns`. */
-  readonly buildRow?: (row: NoInfer<Row>, c: C) => Awaitable<object>;
+  readonly buildRow?: (row: NoInfer<Row>, c: NoInfer<C>) => Awaitable<object>;
   /** The schema of what `buildRow` returns, for OpenAPI. */
   readonly rowSchema?: Schema;
 }
@@ -104,7 +108,7 @@ export interface InputConfig<C, Table, Body> {
   readonly body?: Body;
   /** For each foreign key that a client sends, the rows that it may name: a query for `id` or one other column. */
   readonly references?: {
-    readonly [Name in keyof NoInfer<Table>]?: (c: C) => { toOperationNode(): unknown };
+    readonly [Name in keyof NoInfer<Table>]?: (c: NoInfer<C>) => { toOperationNode(): unknown };
   };
 }
 
@@ -113,7 +117,7 @@ export interface CreateConfig<C, DB, Name extends keyof DB, Declared, Body> {
   readonly listKey?: string;
   /** Makes the row, in a transaction, and returns its key. Default: `insert(values)`. */
   readonly create?: (
-    c: C,
+    c: NoInfer<C>,
     write: NoInfer<{
       /** The client's fields, with the owner and what the collection implies. */
       readonly values: Infer<Body>;
@@ -130,7 +134,7 @@ export interface ChangeConfig<C, DB, Name extends keyof DB, Declared, Body> {
   readonly patchBody?: Schema;
   /** Changes the row, in a transaction. Default: `save(values)`. */
   readonly update?: (
-    c: C,
+    c: NoInfer<C>,
     write: NoInfer<{
       /** The row as it is now, locked. */
       readonly row: RowOf<DB[Name], Declared>;
@@ -142,7 +146,7 @@ export interface ChangeConfig<C, DB, Name extends keyof DB, Declared, Body> {
   ) => unknown;
   /** Runs before a delete, in its transaction. Return values to write instead, or `false` to keep the row. */
   readonly beforeDelete?: (
-    c: C,
+    c: NoInfer<C>,
     write: NoInfer<{ readonly row: RowOf<DB[Name], Declared>; readonly trx: Kysely<DB> }>,
   ) => Awaitable<void | boolean | NoInfer<ValuesOf<DB[Name], Declared>>>;
 }

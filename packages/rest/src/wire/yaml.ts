@@ -3,8 +3,25 @@ import { dump, load, YAMLException } from 'js-yaml';
 
 const YAML_TYPES = ['application/yaml', 'application/x-yaml', 'text/yaml', 'text/x-yaml'] as const;
 
+/**
+ * The parser holds some hundreds of bytes for each collection or pair, which YAML can open with one character:
+ * a megabyte of `[[[` or `?` would fill a heap of 128 MiB. So the marks that may open something are weighed
+ * first, inside strings too. Ordinary data weighs well under half its length.
+ */
+function isTooDense(text: string, bodySize: number): boolean {
+  let budget = Math.max(0.6 * bodySize, 100_000);
+  for (const [, opener] of text.matchAll(/([[{?:]|-(?=\s+-\s))|,|-\s/g)) {
+    budget -= opener === undefined ? 1 : 3;
+    if (budget < 0) return true;
+  }
+  return false;
+}
+
 /** An alias is only a shared reference here. Core then holds the data to the limits, counting each use in full. */
-const parseYaml: Parsers[string] = (text, { bodyDepth }) => {
+const parseYaml: Parsers[string] = (text, { bodySize, bodyDepth }) => {
+  if (isTooDense(text, bodySize)) {
+    throw new HttpError(413, `The body has too many YAML nodes for ${bodySize} bytes (limits.bodySize).`);
+  }
   try {
     // The parser counts scalars and tentative keys as levels too, so this only keeps its stack bounded.
     return load(text, { maxDepth: bodyDepth + 3 });
