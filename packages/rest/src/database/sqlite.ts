@@ -39,7 +39,10 @@ class PatientDriver extends SqliteDriver {
 
   override async acquireConnection(): Promise<DatabaseConnection> {
     const connection = await this.#takeTurn();
-    const bound = (query: CompiledQuery) => ({ ...query, parameters: query.parameters.map(bindable) });
+    const bound = (query: CompiledQuery): CompiledQuery => ({
+      ...query,
+      parameters: query.parameters.map(bindable),
+    });
     return {
       // Outside a transaction, a statement that met a lock has done nothing and can be repeated.
       executeQuery: (query) =>
