@@ -23,6 +23,11 @@ describe('finds an app', () => {
       'src/app.ts',
       `export const wipe = () => process.exit(9), buildApp = () => ({ app: ${MAKE} });`,
     ],
+    [
+      'a function that calls createApp',
+      'app.ts',
+      `export const erase = () => process.exit(9), shop = () => ${MAKE};`,
+    ],
     ['a promise', 'src/app.ts', `export default Promise.resolve(${MAKE}); ${POOL}`],
     ['a handler', 'index.ts', `export default ${MAKE}.handler;`],
     [
@@ -89,6 +94,13 @@ test.each([
     '',
     'APP_NOT_LOADED',
     'app.ts:3',
+  ],
+  [
+    'missing arguments',
+    { 'app.ts': 'export default ({ url }) => url;' },
+    '',
+    'APP_NOT_LOADED',
+    'without its arguments',
   ],
   ['an exit', { 'app.ts': 'process.exit(0);' }, '', 'APP_NOT_LOADED', 'exit code 0'],
   ['an endless loop', { 'app.ts': 'for (;;);' }, ' --timeout 1', 'APP_NOT_LOADED', '--timeout'],

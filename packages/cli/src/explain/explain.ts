@@ -81,7 +81,8 @@ function matched(
   routing: Routing & { kind: 'match' },
   reason: string | undefined,
 ): Verdict {
-  const { endpoint, args } = routing;
+  const { endpoint } = routing;
+  const args = routing.args.map(String);
   const actions = new Map<ActionInfo, AppAction>(
     app.dispatcher.actions.map((action) => [action.data, action]),
   );

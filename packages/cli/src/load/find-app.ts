@@ -25,7 +25,7 @@ type Exports = Readonly<Record<string, unknown>>;
 export const ON_LISTEN = Symbol.for('chainring.onListen');
 const ON_CREATE = Symbol.for('chainring.onCreate');
 
-/** No other function is called unless --export names it: it might be `dropDatabase`. */
+/** A function that has no such name, and does not call `createApp`, is left alone: it might be `dropDatabase`. */
 const FACTORY_NAMES = [
   /^default$/,
   /^(?:app|(?:create|build|make|get|init)\w*App)(?:lication)?$/i,
@@ -38,10 +38,12 @@ const GRACE_MS = 1000;
 /** Imports the entries in turn, until one exports an app, gives one from a function, or calls `listen`. */
 export async function findApp({ files, exportName }: Entries, tool: Interception): Promise<FoundApp> {
   const created = new Map<App, AppOptions>();
+  let hasListened = false;
   const listened = new Promise<App>((resolve) => {
     Object.assign(globalThis, {
       [ON_LISTEN]: (app: App, options?: ListenOptions) => {
-        if (exportName === undefined) resolve(app);
+        hasListened = exportName === undefined;
+        if (hasListened) resolve(app);
         return tool.onListen(app, options);
       },
       [ON_CREATE]: (given: AppOptions): AppOptions => {
@@ -65,14 +67,12 @@ export async function findApp({ files, exportName }: Entries, tool: Interception
     const exported = [exports['default'], exports['app'], ...Object.values(exports).toReversed()].map(appIn);
     const apps = [...new Set(exported.filter((app) => app !== undefined))];
     if (apps.length > 1 && !exported[0] && !exported[1]) throw ambiguous(file, exports);
-    if (apps.length > 0) {
-      if (tool.prefersListener && exportName === undefined) await settled(() => true);
-      return apps[0];
-    }
     const factory = factoryIn(exports);
+    if (tool.prefersListener && exportName === undefined && (apps[0] ?? factory)) await settled(() => true);
+    if (apps.length > 0 || hasListened) return apps[0];
     // One that wants arguments is better called by a later entry, which has them.
     if (factory !== undefined && (factory.length === 0 || isLast)) {
-      const app = appIn(await factory());
+      const app = appIn(await call(factory, file));
       if (app !== undefined) return app;
     }
     if (exportName !== undefined || (factory !== undefined && !isLast)) return undefined;
@@ -111,8 +111,20 @@ function factoryIn(exports: Exports): (() => unknown) | undefined {
   const names = Object.keys(exports).filter((name) => typeof exports[name] === 'function');
   const name =
     FACTORY_NAMES.flatMap((pattern) => names.filter((one) => pattern.test(one)))[0] ??
-    names.find((one) => names.length === 1 && SOLE_FACTORY_NAME.test(one));
+    names.find((one) => names.length === 1 && SOLE_FACTORY_NAME.test(one)) ??
+    names.find((one) => /\bcreateApp\b/.test(String(exports[one])));
   return name === undefined ? undefined : (exports[name] as () => unknown);
+}
+
+async function call(factory: () => unknown, file: string): Promise<unknown> {
+  try {
+    return await factory();
+  } catch (cause) {
+    if (factory.length === 0) throw cause;
+    const message = `${factory.name} in ${near(file)} failed when it was called without its arguments.`;
+    const remedy = 'Give them defaults, or export a function that needs none as `default`.';
+    throw new ChainringError('CHAINRING_APP_NOT_LOADED', message, { remedy, cause });
+  }
 }
 
 /** Waits until the process has nothing left to do, or `mayGiveUp` has held for the grace period. */
