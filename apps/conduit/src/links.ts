@@ -8,9 +8,8 @@ import { comments, findArticle, profiles } from './store.js';
 
 export const root = controller('Root');
 
-// No cookie signs anyone in, so front ends on other sites may write.
 export const api = root
-  .link('api', { crossSite: true }, (c) => ({ db: c.model('db') }))
+  .link('api', (c) => ({ db: c.model('db') }))
   .around((c, next) => next().catch((error: unknown) => onViolation(error, c)));
 export const open = api.link('open', { pathPart: '', meta: { ignoreToken: true } });
 export const signedIn = requireUser(api);
