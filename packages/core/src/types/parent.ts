@@ -148,13 +148,15 @@ export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home ex
     name: Name,
     attributes: LinkAttributes<Own, To, Body, Query>,
     handler?: (
-      c: Context<
-        From<To, 'stash', Stash>,
-        From<To, 'captures', Captures> & CapturesOf<Own>,
-        ArgsOf<Own>,
-        Infer<Body>,
-        Infer<Query>,
-        From<To, 'owners', Owners> & OwnersOf<Own, Home, Name>
+      c: NoInfer<
+        Context<
+          From<To, 'stash', Stash>,
+          From<To, 'captures', Captures> & CapturesOf<Own>,
+          ArgsOf<Own>,
+          Infer<Body>,
+          Infer<Query>,
+          From<To, 'owners', Owners> & OwnersOf<Own, Home, Name>
+        >
       >,
     ) => Awaitable<Result>,
   ): Link<

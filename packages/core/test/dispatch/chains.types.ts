@@ -213,3 +213,24 @@ signedIn.get('name', nameOf);
 root.get('matched', { regex: /^foo\/(?<id>\d+)$/ }, (c) => {
   expectTypeOf(c.captures['id']).toEqualTypeOf<string | undefined>();
 });
+
+// Nothing about an action is inferred from its handler's parameter.
+user.link('guard', { pathPart: '' }, (c) => {
+  expectTypeOf(c.args).toEqualTypeOf<[]>();
+  return { owner: c.stash.user.id === c.captures.id };
+});
+user
+  .link('annotated', { pathPart: '' }, (c: Context<{ user: User }>) => ({ n: c.stash.user.id }))
+  .get('x', (c) => {
+    expectTypeOf(c.captures.id + c.stash.n).toEqualTypeOf<number>();
+    c.uriFor(view);
+  });
+app.uriFor(user.get('annotated', { pathPart: 'a' }, nameOf), { id: 1 });
+post.post('deep', { pathPart: 'a' }, (c) => expectTypeOf(c.args).toEqualTypeOf<[]>());
+post.endpoint('deep', { pathPart: 'a' }, { get: nameOf, post: (c) => c.captures.slug + c.stash.post });
+// @ts-expect-error the handler cannot claim captures that the chain lacks
+root.get('claims', { pathPart: 'a' }, (c: Context<object, { id: number }>) => c.captures.id);
+// @ts-expect-error the handler cannot claim a body that no schema checks
+root.post('claims', { pathPart: 'a' }, (c: Context<object, object, [], { id: number }>) => c.body.id);
+// @ts-expect-error the handler cannot claim captures that the link does not take
+root.link('claims', { pathPart: 'a' }, (c: Context<object, { id: number }>) => ({ n: c.captures.id }));
