@@ -2,6 +2,7 @@ import {
   ChainringError,
   HttpError,
   type ActionMeta,
+  type AppType,
   type Context,
   type Endpoint,
   type Link,
@@ -37,7 +38,7 @@ export interface RequireRoleOptions<Stash = unknown, Captures = unknown> extends
 }
 
 type SignedIn<Stash, Captures, Owners, Home extends string> = Link<
-  Stash & { me: User },
+  Stash & { me: NonNullable<AppType<'user', object>> },
   Captures,
   Owners,
   Home,
