@@ -63,3 +63,6 @@ export async function openLibrary({
   await redis?.on('error', (err: Error) => app.log.warn({ err }, 'Redis cannot be reached')).connect();
   return { app, db };
 }
+
+/** What `chainring routes` and `chainring check` load: the app on an empty database, so they touch no data. */
+export default (): Promise<{ app: App }> => openLibrary({ databaseUrl: ':memory:' });

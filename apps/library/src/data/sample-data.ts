@@ -42,12 +42,13 @@ export async function addSampleData(db: Db, password?: string): Promise<DemoLogi
   if (await db.selectFrom('branches').select('id').limit(1).executeTakeFirst()) return [];
 
   // Hashing is slow, so it is done before the transaction takes its locks.
+  const sharedHash = password && (await hashPassword(password));
   const accounts = await Promise.all(
     BRANCHES.flatMap(({ slug }) =>
       (['librarian', 'member'] as const).map(async (role) => {
         const plain = password ?? randomBytes(15).toString('base64url');
         const login = { branch: slug, email: `${role}@${slug}.example`, password: plain };
-        return { login, role, password_hash: await hashPassword(plain) };
+        return { login, role, password_hash: sharedHash ?? (await hashPassword(plain)) };
       }),
     ),
   );

@@ -12,20 +12,20 @@ import { cover, due, plural, stock, yearOf } from './parts.js';
 
 /** A page about a book: the way back, the cover, and `content` beside it. `section` names a page below the book's own. */
 export function aboutBook(c: ContextOf<typeof book>, section: string | undefined, content: HtmlValue): Html {
-  const { book } = c.stash;
+  const { title, author } = c.stash.book;
   return layout(
     c,
-    section ? `${section} · ${book.title}` : book.title,
+    section ? `${section} · ${title}` : title,
     html`<nav class="crumbs" aria-label="Breadcrumb">
         <a href="${c.uriFor(listBooks, {})}">Catalogue</a>
-        ${section && html`<a href="${c.uriFor(showBook, {})}">${book.title}</a>`}
-        <span aria-current="page">${section ?? book.title}</span>
+        ${section && html`<a href="${c.uriFor(showBook, {})}">${title}</a>`}
+        <span aria-current="page">${section ?? title}</span>
       </nav>
       <article class="book">
-        ${cover(c, book)}
+        ${cover(c, c.stash.book)}
         <header>
-          <h1>${book.title}</h1>
-          <p class="lead">${[book.author, yearOf(book)].filter(Boolean).join(', ')}</p>
+          <h1>${title}</h1>
+          <p class="lead">${[author, yearOf(c.stash.book)].filter(Boolean).join(', ')}</p>
         </header>
         <div>${content}</div>
       </article>`,
