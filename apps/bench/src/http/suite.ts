@@ -1,5 +1,6 @@
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { withChild, type Remote } from '../harness/child.js';
 import { printTable, ratio, summary } from '../harness/report.js';
 import { inTurns, type Samples } from '../harness/rounds.js';
@@ -40,17 +41,20 @@ async function measure(name: ServerName, variant: Variant, { quick, folder }: Ru
 
     const before = await child.cpuTime();
     const { requests, microseconds } = await wrk(port, requestOf(variant), quick ? 0.2 : SECONDS);
+    if (variant === 'logged' && !quick) await awaitLog(name, logFile, warmUp + requests);
     const cpu = ((await child.cpuTime()) - before) / requests;
-
-    if (variant === 'logged' && !quick) checkLog(name, logFile, warmUp + requests);
     return { perSecond: (requests * 1e6) / microseconds, cpu };
   }).finally(() => closeSync(stdout));
 }
 
-/** A logger that falls behind and keeps its lines in memory has not yet done the work that is being timed. */
-function checkLog(name: ServerName, file: string, requests: number): void {
-  const lines = readFileSync(file, 'latin1').split('"msg":"request"').length - 1;
-  if (lines < requests * 0.98) throw new Error(`${name} wrote ${lines} log lines for ${requests} requests.`);
+/** Lines that a logger still holds in memory are work that belongs in its CPU time. A last batch may stay there. */
+async function awaitLog(name: ServerName, file: string, requests: number): Promise<void> {
+  for (let tries = 1; ; tries++) {
+    const lines = readFileSync(file, 'latin1').split('"msg":"request"').length - 1;
+    if (lines >= requests - 100) return;
+    if (tries === 20) throw new Error(`${name} wrote ${lines} log lines for ${requests} requests.`);
+    await sleep(100);
+  }
 }
 
 /** One variant of the app, in every framework, under wrk. */

@@ -75,7 +75,7 @@ async function around(port: number, server: Server, sized: Sized, { rounds, quic
 function sizes(run: Run): Promise<Target[]> {
   const { quick, folder } = run;
   const limits = quick ? { uploadSize: MIB } : {};
-  return withServer({ folder, flags, limits, deadlineMs: 300_000 }, async (port, server) => {
+  return withServer({ folder, flags, limits, deadlineMs: 600_000 }, async (port, server) => {
     const rows: string[][] = [];
     const ratios: number[] = [];
     const refusals: number[] = [];

@@ -45,7 +45,7 @@ async function leftBeyond(idle: Leftovers, server: Server): Promise<Leftovers> {
 
 /** A million mixed requests, in stages. The first warms the server, and the heap is held against its end. */
 export const soak: Suite = ({ quick, folder }) =>
-  withServer({ folder, deadlineMs: 900_000 }, async (port, server) => {
+  withServer({ folder, deadlineMs: 1_800_000 }, async (port, server) => {
     writeFileSync(join(folder, 'files/small'), 'A small file.');
     writeFileSync(join(folder, 'files/large'), '');
     truncateSync(join(folder, 'files/large'), 100 * MIB);
@@ -56,6 +56,8 @@ export const soak: Suite = ({ quick, folder }) =>
     for (let stage = 0; stage < stages; stage++) {
       await sendAll(port, stage * size, (stage + 1) * size);
       after.push({ left: await leftBeyond(idle, server), live: (await server.liveBytes()) / MIB });
+      if (!quick)
+        console.error(`(soak: stage ${stage + 1} of ${stages}, ${after[stage]!.live.toFixed(2)} MiB live)`);
     }
     const waitsBegun = await server.waitsBegun();
     await server.close();

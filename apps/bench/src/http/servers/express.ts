@@ -8,9 +8,14 @@ export const start: Contestant = () => {
   const app = express().disable('etag').disable('x-powered-by');
   app.get(
     '/orgs/:slug/users/:id/profile',
-    (req, res, next) => ((res.locals['org'] = findOrg(req.params.slug)) ? next() : res.sendStatus(404)),
-    (req, res, next) =>
-      (res.locals['user'] = findUser(res.locals['org'], toId(req.params.id))) ? next() : res.sendStatus(404),
+    (req, res, next) => {
+      res.locals['org'] = findOrg(req.params.slug);
+      return res.locals['org'] ? next() : res.sendStatus(404);
+    },
+    (req, res, next) => {
+      res.locals['user'] = findUser(res.locals['org'], toId(req.params.id));
+      return res.locals['user'] ? next() : res.sendStatus(404);
+    },
     (_req, res) => res.json(profile(res.locals['org'], res.locals['user'])),
   );
   return portOf(app.listen(0, HOST));

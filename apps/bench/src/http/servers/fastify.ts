@@ -20,18 +20,26 @@ type AsyncHook = (request: FastifyRequest<Route>, reply: FastifyReply) => Promis
 
 // Hooks that take a callback make no promise.
 const HOOKS: Hook[] = [
-  (request, reply, done) =>
-    (request.org = findOrg(request.params.slug)) ? done() : void reply.code(404).send({}),
-  (request, reply, done) =>
-    (request.user = findUser(request.org!, toId(request.params.id))) ? done() : void reply.code(404).send({}),
+  (request, reply, done) => {
+    request.org = findOrg(request.params.slug);
+    if (request.org) done();
+    else reply.callNotFound();
+  },
+  (request, reply, done) => {
+    request.user = findUser(request.org!, toId(request.params.id));
+    if (request.user) done();
+    else reply.callNotFound();
+  },
 ];
 const ASYNC_HOOKS: AsyncHook[] = [
-  async (request, reply) =>
-    (request.org = await loadOrg(request.params.slug)) ? undefined : reply.code(404).send({}),
-  async (request, reply) =>
-    (request.user = await loadUser(request.org!, toId(request.params.id)))
-      ? undefined
-      : reply.code(404).send({}),
+  async (request, reply) => {
+    request.org = await loadOrg(request.params.slug);
+    if (!request.org) return reply.code(404).send();
+  },
+  async (request, reply) => {
+    request.user = await loadUser(request.org!, toId(request.params.id));
+    if (!request.user) return reply.code(404).send();
+  },
 ];
 
 /** With a schema for the answer, Fastify compiles a serialiser. */
