@@ -58,10 +58,10 @@ describe('who may see it', () => {
     }
   });
 
-  test('one plugin cannot lend a debugging app to another', () => {
+  test('one plugin in two apps serves only the one that is debugging', async () => {
     const { plugins } = debugging();
-    shop({ plugins });
-    expect(() => shop({ plugins, debug: true })).toThrow('two apps');
+    const apps = [shop({ plugins }), shop({ plugins, debug: true })];
+    expect(await Promise.all(apps.map((app) => statusOf(app, {})))).toEqual([404, 200]);
   });
 });
 

@@ -57,13 +57,15 @@ function isAllowed({ endpoint, methods }: Route, names: readonly string[]): bool
 }
 
 function unguarded(route: Route, missing: readonly string[]): Problem {
-  const { kind, endpoint, source } = route;
+  const { kind, endpoint, methods, source } = route;
+  // The private path alone would also allow the other verbs that share it.
+  const name = methods?.length === 1 ? `"${methods[0]} ${endpoint}"` : endpoint;
   return {
     severity: 'error',
     code: 'CHAINRING_LINK_REQUIRED',
     message: `${endpoint} (${titleOf(route)}${source ? `, ${source}` : ''}) does not pass through ${missing.join(' or ')}.`,
     actions: [endpoint],
-    remedy: `${kind === 'chain' ? 'Chain it below that link' : `A ${kind} runs no link: make it a chain`}, or pass --allow ${endpoint}.`,
+    remedy: `${kind === 'chain' ? 'Chain it below that link' : `A ${kind} runs no link: make it a chain`}, or pass --allow ${name}.`,
   };
 }
 

@@ -24,31 +24,28 @@ const HEADERS = {
  * and answers only clients on this machine that come through no proxy. `chainring dev` adds it by itself.
  */
 export function inspector(): Plugin {
-  const recent = new Recent();
-  let app: App | undefined;
+  // Only the apps that are debugging are in it: one plugin may be given to several.
+  const histories = new WeakMap<App, Recent>();
   return {
     name: 'inspector',
-    setup(given) {
-      // A request does not say which app it is for, so one that is not debugging could show another's graph.
-      if (app !== undefined && (app.debug || given.debug)) {
-        throw new ChainringError('CHAINRING_INSPECTOR_SHARED', 'One `inspector()` was given to two apps.', {
-          remedy: 'Call `inspector()` once for each `createApp`.',
-        });
-      }
-      app = given;
-      if (app.debug) app.observe((trace) => void (OWN_PATH.test(trace.req.path) || recent.add(trace)));
+    setup(app) {
+      if (!app.debug) return;
+      const recent = new Recent();
+      histories.set(app, recent);
+      app.observe((trace) => void (OWN_PATH.test(trace.req.path) || recent.add(trace)));
     },
     onRequest(c) {
-      const { req } = c;
-      if (!app?.debug || !OWN_PATH.test(req.path) || !['GET', 'HEAD'].includes(req.method)) return undefined;
+      const { app, req } = c;
+      const recent = histories.get(app);
+      if (!recent || !OWN_PATH.test(req.path) || !['GET', 'HEAD'].includes(req.method)) return undefined;
       // To anyone else the path is one more that the app does not have.
       if (!isLocal(req) || isFromElsewhere(req)) return undefined;
-      return answer(c, app, recent);
+      return answer(c, recent);
     },
   };
 }
 
-async function answer({ req }: RequestContext, app: App, recent: Recent): Promise<Response | undefined> {
+async function answer({ app, req }: RequestContext, recent: Recent): Promise<Response | undefined> {
   const name = req.path.replace(OWN_PATH, '');
   if (name === '') {
     // Its URLs are relative, since only the browser knows what prefix the app is under.
