@@ -21,18 +21,18 @@ export const migrations: Migration[] = [
   ({ serial }) => `
     create table users (id ${serial}, username text not null unique, email text not null unique,
       hash text not null, bio text, image text);
-    create table tokens (digest text primary key, user_id integer not null references users);
-    create table follows (user_id integer references users, author_id integer references users,
+    create table tokens (digest text primary key, user_id bigint not null references users);
+    create table follows (user_id bigint references users, author_id bigint references users,
       primary key (user_id, author_id));
     create table articles (id ${serial}, slug text not null unique, title text not null,
-      description text not null, tag_list text not null, author_id integer not null references users,
+      description text not null, tag_list text not null, author_id bigint not null references users,
       body text not null, created_at bigint not null, updated_at bigint not null);
-    create table tags (article_id integer references articles on delete cascade, tag text,
+    create table tags (article_id bigint references articles on delete cascade, tag text,
       primary key (article_id, tag));
-    create table favorites (article_id integer references articles on delete cascade,
-      user_id integer references users, primary key (article_id, user_id));
-    create table comments (id ${serial}, article_id integer not null references articles on delete cascade,
-      author_id integer not null references users,
+    create table favorites (article_id bigint references articles on delete cascade,
+      user_id bigint references users, primary key (article_id, user_id));
+    create table comments (id ${serial}, article_id bigint not null references articles on delete cascade,
+      author_id bigint not null references users,
       body text not null, created_at bigint not null, updated_at bigint not null);
     create index articles_by_age on articles (created_at, id);
     create index articles_by_author on articles (author_id);

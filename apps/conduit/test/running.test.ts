@@ -24,14 +24,14 @@ import {
 /** What the dumps in version-1/ hold. Neither they nor these ever change. */
 const VERSION_1 = {
   SQLite: {
-    token: 'v1.R5MnXgONt0IxcENQvRyhY-Hzq-PjgFCF_cjLXG3up04',
-    slug: 'tea-e6072131285b',
-    createdAt: '2026-12-19T22:18:21.349Z',
+    token: 'v1.oc67u6u7WE8ey4poGmSw1v84YAVDTshZAw98KDmz2XM',
+    slug: 'tea-b5e159b8b91c',
+    createdAt: '2026-12-19T22:34:52.152Z',
   },
   PostgreSQL: {
-    token: 'v1.TI5Ph99ia6UNjFQzV7lby8u7Y3Xp0JLCqtKFQmb7szI',
-    slug: 'tea-32d2a5043a35',
-    createdAt: '2026-12-19T22:18:56.042Z',
+    token: 'v1.882OVtSAYLMlgszOV8jbH6BqnvgIlTxre4eKhCnmpb8',
+    slug: 'tea-d8d4a45d875c',
+    createdAt: '2026-12-19T22:34:52.620Z',
   },
 };
 

@@ -92,6 +92,12 @@ for (const { kind, skip } of kinds) {
       }
     });
 
+    test('a serial id can be compared with any safe integer', async () => {
+      const { db } = await open(await emptyDatabase(kind));
+      const query = db.selectFrom('shelves').select('id').where('id', '<', Number.MAX_SAFE_INTEGER);
+      expect(await query.execute()).toEqual([{ id: 1 }]);
+    });
+
     test('binds booleans and dates', async () => {
       const { db } = await open(await emptyDatabase(kind));
       const found = await sql`select name from shelves where ${true} and ${new Date(0)} < '1999'`.execute(db);
