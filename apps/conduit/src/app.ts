@@ -29,3 +29,6 @@ export async function conduit(url: string, { log, logger }: Logging = {}): Promi
   ];
   return createApp({ controllers: [root], models: { db }, plugins, onError, logger });
 }
+
+/** What the `chainring` command loads, so that it leaves the real database alone. */
+export default (): Promise<App> => conduit(':memory:');
