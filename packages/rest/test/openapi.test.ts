@@ -3,7 +3,8 @@ import * as v from 'valibot';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { controller, createApp, Int, oneOf, Uuid } from '@chainring/core';
-import { openApi } from '@chainring/rest';
+import { openApi, restController, simpleCrud } from '@chainring/rest';
+import { bearerTokens, sessions } from '@chainring/session';
 import { libraryApi } from './support/library-api.js';
 
 const info = { title: 'Test', version: '1' };
@@ -148,4 +149,35 @@ test('every guard of a chain is required, by any one of its schemes', async () =
   await expect(documentOf(guarded({ a: key('other') }))).rejects.toMatchObject({
     code: 'CHAINRING_OPENAPI_CONFLICT',
   });
+});
+
+test("a resource's verbs that need a user name the app's ways of signing in, unless a link names others", async () => {
+  const api = restController('Api');
+  const config = {
+    db: nothing,
+    result: 'books',
+    columns: { id: 'Int' },
+    body: z.object({ title: z.string() }),
+    readRoles: 'anyone',
+    createRoles: 'signedIn',
+    updateRoles: ['librarian'],
+    deleteRoles: () => true,
+  };
+  simpleCrud(api, config);
+  simpleCrud(api.link('keyed', { meta: { security: { key: { type: 'http', scheme: 'basic' } } } }), config);
+  const plugins = [sessions({ findUser: nothing }), bearerTokens({ findUser: nothing })];
+  const { paths } = await accepted(createApp({ controllers: [api], plugins, logger: false }));
+
+  const either = [{ session: [] }, { bearer: [] }];
+  const { get, put, patch, delete: remove } = paths['/books/{id}'];
+  const operations = [paths['/books'].get, paths['/books'].post, get, put, patch, remove];
+  expect(operations.map(({ security }) => security)).toEqual([
+    undefined,
+    either,
+    undefined,
+    either,
+    either,
+    undefined,
+  ]);
+  expect(paths['/keyed/books'].post.security).toEqual([{ key: [] }]);
 });

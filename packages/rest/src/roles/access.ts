@@ -1,4 +1,4 @@
-import type { ActionInfo, Context } from '@chainring/core';
+import type { ActionInfo, ActionMeta, Context } from '@chainring/core';
 import type { Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
 import type { NeedsObject, SomeEndpoint, StashKey } from '../types/actions.js';
@@ -20,6 +20,12 @@ export function requireRight(settings: Settings, right: Right): void {
     `Set \`${right}\` to a list of roles, 'signedIn', 'anyone' or a function of the context.`,
     'CHAINRING_REST_ACCESS_UNSAID',
   );
+}
+
+/** The attributes that tell OpenAPI that a verb needs a user. A function may admit strangers, so it tells nothing. */
+export function signedInFor({ config }: Settings, right: Right): { meta?: ActionMeta } {
+  const who = config[right];
+  return who === 'signedIn' || Array.isArray(who) ? { meta: { signedIn: true } } : {};
 }
 
 export function userIdOf({ config }: Settings, c: AnyContext): unknown {

@@ -9,7 +9,7 @@ import type * as Config from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
 import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
 import { status } from '../wire/status.js';
-import { guard, userIdOf } from './access.js';
+import { guard, signedInFor, userIdOf } from './access.js';
 import { Input } from './input.js';
 import { defaultOrder } from './order.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
@@ -23,7 +23,8 @@ function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
     settings.refuse('cannot have `next` as its `listKey`', 'Give another: it holds the next page.');
   const { reader, page } = paging(settings, defaultOrder(settings));
 
-  const get: AnyEndpoint = base.get('list', { pathPart: '' }, async (given) => {
+  const attributes = { pathPart: '', ...signedInFor(settings, 'readRoles') };
+  const get: AnyEndpoint = base.get('list', attributes, async (given) => {
     const c = given as AnyContext;
     const { rows, cursor } = await page(c);
     const list = { [listKey]: await Promise.all(rows.map(async (row) => entityOf(settings, c, row))) };
@@ -78,7 +79,8 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
       'Give the row its key in `create`, and return that key.',
     );
 
-  const post: AnyEndpoint = base.post('list', { pathPart: '', body }, async (given) => {
+  const attributes = { pathPart: '', body, ...signedInFor(settings, 'createRoles') };
+  const post: AnyEndpoint = base.post('list', attributes, async (given) => {
     const c = given as AnyContext;
     const trx = settings.db(c);
     const collection = settings.collection(c);

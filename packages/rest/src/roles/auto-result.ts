@@ -8,7 +8,7 @@ import type { RowOf, SomeTables } from '../types/rows.js';
 import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
 import { etagOf, isCached, isCurrent } from '../wire/etag.js';
 import { status } from '../wire/status.js';
-import { admit, guard, type Right } from './access.js';
+import { admit, guard, signedInFor, type Right } from './access.js';
 import { currentRow, notFoundFor } from './auto-object.js';
 import { Input, partial } from './input.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
@@ -17,7 +17,8 @@ import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } f
 const IF_MATCH = [{ name: 'If-Match', in: 'header', schema: TYPES.Str.schema }];
 
 function declareGet(object: AnyParent, settings: Settings): AnyEndpoint {
-  const get: AnyEndpoint = object.get('result', { pathPart: '' }, async (given) => {
+  const attributes = { pathPart: '', ...signedInFor(settings, 'readRoles') };
+  const get: AnyEndpoint = object.get('result', attributes, async (given) => {
     const c = given as AnyContext;
     const entity = await entityOf(settings, c, (await currentRow(settings, c)) ?? notFound(c));
     const etag = etagOf(c, entity);
@@ -65,7 +66,8 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
   const body = verb === 'put' ? whole() : (config.patchBody ?? partial(settings, whole()));
   const input = new Input(settings, body, verb === 'patch');
 
-  const endpoint: AnyEndpoint = object[verb]('result', { pathPart: '', body }, async (given) => {
+  const attributes = { pathPart: '', body, ...signedInFor(settings, 'updateRoles') };
+  const endpoint: AnyEndpoint = object[verb]('result', attributes, async (given) => {
     const c = given as AnyContext;
     const trx = settings.db(c);
     const collection = settings.collection(c);
@@ -102,7 +104,8 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
 function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   const { table, config } = settings;
   const input = new Input(settings);
-  const endpoint: AnyEndpoint = object.delete('result', { pathPart: '' }, async (given) => {
+  const attributes = { pathPart: '', ...signedInFor(settings, 'deleteRoles') };
+  const endpoint: AnyEndpoint = object.delete('result', attributes, async (given) => {
     const c = given as AnyContext;
     const trx = settings.db(c);
     await input.write(trx, 'DELETE', {}, async () => {
