@@ -23,7 +23,10 @@ export interface Exchange {
   body(): Readable;
   /** Sends a whole answer. */
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void;
-  /** Sends a streamed answer. It rejects if the stream fails, and resolves if the client leaves. */
+  /**
+   * Sends a streamed answer. It rejects if the stream fails, and resolves if the client leaves. The stream itself
+   * must fail rather than differ from a declared `content-length`, as `BodyStream` and Node's HTTP parser do.
+   */
   stream(status: number, headers: HeaderValues, body: Readable): Promise<void>;
   /** Calls back if the client leaves before the answer is complete; at once if it has left. */
   onAbort(listener: () => void): void;

@@ -1,8 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { finished, Readable } from 'node:stream';
-import { ChainringError } from '@chainring/dispatcher';
 import { hasBody, requireUnread, type Exchange, type HeaderValues } from './exchange.js';
-import { endInOneWrite } from './one-write.js';
+import { BODY_ENCODING, endInOneWrite } from './one-write.js';
 import { afterUpload, discard } from './unread-body.js';
 
 const SLASH = 47;
@@ -77,22 +76,20 @@ export class NodeExchange implements Exchange {
     if (!lingers) return this.#end(body);
     // Its length tells the client that the answer is whole. Ending it is what would close the socket.
     if (body === undefined) outgoing.flushHeaders();
-    else outgoing.write(body);
+    else outgoing.write(body, BODY_ENCODING);
     afterUpload(this.incoming, () => outgoing.end());
   }
 
   stream(status: number, headers: HeaderValues, body: Readable): Promise<void> {
     const { outgoing } = this;
     return new Promise((resolve, reject) => {
-      const length = this.method === 'HEAD' || status === 304 ? NaN : Number(headers['content-length']);
-      let sent = 0;
       this.#streamed = body;
       finished(body, { writable: false }, (error) => {
         if (this.closed || outgoing.writableEnded) return resolve();
-        if (error || sent < length) {
+        if (error) {
           // A turn later, so that the chunks before the failure still leave.
-          setImmediate(() => outgoing.destroy(error ?? wrongLength(length)));
-          return reject(error ?? wrongLength(length));
+          setImmediate(() => outgoing.destroy(error));
+          return reject(error);
         }
         this.#answered = true;
         this.#end(undefined);
@@ -104,9 +101,7 @@ export class NodeExchange implements Exchange {
       if (String(headers['content-type']).startsWith('text/event-stream')) outgoing.flushHeaders();
       outgoing.on('drain', () => body.resume());
       body.on('data', (chunk: Uint8Array) => {
-        // Bytes past the declared length would be read as the next answer on this connection.
-        if ((sent += chunk.length) > length) body.destroy(wrongLength(length));
-        else if (!this.closed && !outgoing.writableEnded && !outgoing.write(chunk)) body.pause();
+        if (!this.closed && !outgoing.writableEnded && !outgoing.write(chunk)) body.pause();
       });
       body.resume();
     });
@@ -150,8 +145,9 @@ export class NodeExchange implements Exchange {
   }
 
   #end(body: string | Uint8Array | undefined): void {
-    if (this.ownServer && typeof body === 'string') endInOneWrite(this.outgoing, body);
-    else this.outgoing.end(body);
+    if (typeof body !== 'string') this.outgoing.end(body);
+    else if (this.ownServer) endInOneWrite(this.outgoing, body);
+    else this.outgoing.end(body, BODY_ENCODING);
     // Node skips a body that nobody touched, but not one that was left half read.
     if (this.#bodyTaken && !this.incoming.readableEnded) discard(this.incoming);
   }
@@ -163,14 +159,4 @@ function toOriginForm(url: string, headers: IncomingHttpHeaders): string {
   if (origin === undefined) return url;
   headers.host = host;
   return url[origin.length] === '/' ? url.slice(origin.length) : `/${url.slice(origin.length)}`;
-}
-
-function wrongLength(length: number): Error {
-  return new ChainringError(
-    'CHAINRING_WRONG_LENGTH',
-    `The body is not the ${length} bytes that were declared.`,
-    {
-      remedy: 'Correct the Content-Length header, or leave it out.',
-    },
-  );
 }

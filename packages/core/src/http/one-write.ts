@@ -7,6 +7,12 @@ interface Unsent {
   readonly _hasBody?: unknown;
 }
 
+/**
+ * Not `utf8` or nothing, for which Node joins the head to the body and encodes both, so that an `é` in a header
+ * would be other bytes than in any other answer.
+ */
+export const BODY_ENCODING = 'utf-8';
+
 /** Above this, Node allocates for the write either way. */
 const SMALL = 8192;
 
@@ -30,6 +36,6 @@ export function endInOneWrite(outgoing: ServerResponse, body: string): void {
     unsent._header = head + body;
     outgoing.end();
   } else {
-    outgoing.end(body);
+    outgoing.end(body, BODY_ENCODING);
   }
 }
