@@ -11,7 +11,8 @@ export interface Attempt {
 }
 
 const SHOWN_CHARACTERS = 4000;
-const SECRET = /pass(word|wd|phrase)|secret|token|api.?key/i;
+const SECRET =
+  /pass(w|phrase|code)|^(pass|pwd)$|secret|token|credential|jwt|(api|private|access|signing).?key/i;
 
 /** An error that tells the whole exchange, so that a failed test needs no second run to be understood. */
 export function failure(

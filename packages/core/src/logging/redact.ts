@@ -1,22 +1,14 @@
-const HIDDEN = '[redacted]';
+import { HIDDEN, hideCredentials, isSecretKey, SECRET_WORDS } from './secrets.js';
 
-const SECRET_WORDS = 'passw|passphrase|secret|token|cookie|authorization|credential|(?:api|private)[-_]?key';
-const SECRET_KEY = new RegExp(`${SECRET_WORDS}|session[-_]?id|^(?:pass|pwd|rawHeaders)$`, 'i');
 const QUERY_KEY = /^(?:query|searchParams)$/;
 /** Whether a line may hold anything that the rules below hide. Few do, and the rest are not parsed. */
 const SUSPECT = new RegExp(
-  `[?@]|${SECRET_WORDS}|session[-_]?id|"(?:pass|pwd|rawHeaders|query|searchParams)"`,
+  `[?@]|${SECRET_WORDS}|session[-_]?id|"(?:pass|pwd|sid|rawHeaders|query|searchParams)"`,
   'i',
 );
 
 const QUERY = /\?[^\s"]*/g;
 const QUERY_VALUE = /=[^&]+/g;
-const URL_PASSWORD = /(:\/\/[^\s:/@]*:)[^\s/]{1,256}@/g;
-/** `password=x` and `"password":"x"`, as in a form, or an object that `%o` put into a message. */
-const ASSIGNMENT = new RegExp(
-  `((?:${SECRET_WORDS})[\\w-]{0,32}(?:=|": ?))(?:"(?:[^"\\\\]|\\\\.){0,4096}"|[^\\s&,;}]+)`,
-  'gi',
-);
 
 /**
  * Hides secrets in a finished log line. Working on the line, not on what was passed to the logger, covers
@@ -42,15 +34,12 @@ function redactLine(line: string): string {
 
 function redactValue(key: string, value: unknown): unknown {
   if (value === null || typeof value === 'boolean') return value;
-  if (SECRET_KEY.test(key)) return HIDDEN;
+  if (isSecretKey(key)) return HIDDEN;
   if (typeof value === 'string') return redactText(value);
   if (typeof value !== 'object' || !QUERY_KEY.test(key)) return value;
   return Object.fromEntries(Object.keys(value).map((name) => [name, HIDDEN]));
 }
 
 function redactText(text: string): string {
-  return text
-    .replace(QUERY, (query) => query.replace(QUERY_VALUE, `=${HIDDEN}`))
-    .replace(URL_PASSWORD, `$1${HIDDEN}@`)
-    .replace(ASSIGNMENT, `$1${HIDDEN}`);
+  return hideCredentials(text.replace(QUERY, (query) => query.replace(QUERY_VALUE, `=${HIDDEN}`)));
 }

@@ -1,4 +1,5 @@
 import type { RequestState } from '../app/request-state.js';
+import { HIDDEN, hideCredentials, isSecretKey } from '../logging/secrets.js';
 import type { HttpError } from './http-error.js';
 
 /** What an error's answer adds when debugging is on. */
@@ -10,10 +11,8 @@ export interface DebugReport {
   readonly nearest?: readonly string[];
 }
 
-const SECRET_KEY =
-  /pass(?:word|wd|phrase|code)|^pass$|pwd|secret|token|auth(?!or(?!i[sz]))|cookie|session|^sid$|credential|hash|salt|jwt|csrf|(?:api|private|access|signing)[-_]?key/i;
-const URL_PASSWORD = /(:\/\/[^\s:/@]*:)[^\s/]+@/g;
-const REDACTED = '[redacted]';
+/** A stash holds whole rows that nobody chose to show, so more is hidden than in the log. */
+const SENSITIVE_KEY = /pwd|auth(?!or)|session|hash|salt/i;
 const MAX = { depth: 5, entries: 50, values: 2000, text: 500, causes: 5 };
 
 export function debugReport({ app, req, cycle }: RequestState, error: HttpError): DebugReport {
@@ -48,14 +47,14 @@ function stackOf(error: HttpError): string[] | undefined {
     next = next instanceof Error ? next.cause : undefined;
   }
   if (texts.length === 0) return undefined;
-  return texts.join('\nCaused by: ').replace(URL_PASSWORD, `$1${REDACTED}@`).split('\n');
+  return hideCredentials(texts.join('\nCaused by: ')).split('\n');
 }
 
 /** A bounded copy that JSON can hold. It calls no getter and no `toJSON`. */
 function snapshot(value: unknown, above: readonly object[], budget: { left: number }): unknown {
   if (budget.left-- <= 0) return '…';
   if (typeof value === 'string') {
-    const text = value.slice(0, MAX.text * 2).replace(URL_PASSWORD, `$1${REDACTED}@`);
+    const text = hideCredentials(value.slice(0, MAX.text * 2));
     return text.length > MAX.text ? `${text.slice(0, MAX.text)}…` : text;
   }
   if (typeof value === 'bigint' || typeof value === 'symbol') return value.toString();
@@ -78,6 +77,10 @@ function snapshot(value: unknown, above: readonly object[], budget: { left: numb
   return Object.fromEntries(
     entries
       .slice(0, MAX.entries)
-      .map(([key, inner]) => [String(key), SECRET_KEY.test(String(key)) ? REDACTED : copy(inner)]),
+      .map(([key, inner]) => [String(key), isHidden(String(key)) ? HIDDEN : copy(inner)]),
   );
+}
+
+function isHidden(key: string): boolean {
+  return isSecretKey(key) || SENSITIVE_KEY.test(key);
 }

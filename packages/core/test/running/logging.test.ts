@@ -76,3 +76,9 @@ test('a logger that throws fails no request', async () => {
   }
   expect(warn).toHaveBeenCalledOnce();
 });
+
+test('secrets are hidden in what `util.inspect` wrote', () => {
+  const { app, lines } = build();
+  app.log.info(`{ password: 'a b', 'x-api-key': "it's", name: 'ann' }`);
+  expect(lines.at(-1).msg).toBe("{ password: [redacted], 'x-api-key': [redacted], name: 'ann' }");
+});
