@@ -53,7 +53,7 @@ function navigation(c: RequestContext, { branch, member }: AtBranch): Html {
   const here = { branch: branch.slug };
   const { login, signup, logout, password } = account.handles;
   return html`<nav aria-label="Branch">
-    ${tab(c, c.uriFor(listBooks, here), 'Catalogue')} ${member && tab(c, c.uriFor(myLoans, here), 'My loans')}
+    ${tab(c, c.uriFor(listBooks, here), 'Catalogue')} ${member && tab(c, c.uriFor(myLoans, here), 'Loans')}
     ${member?.role === 'librarian' && tab(c, c.uriFor(deskLoans, here), 'Desk')}
     ${
       member
