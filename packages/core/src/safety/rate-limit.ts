@@ -6,7 +6,7 @@ import type { ActionContext } from '../dispatch/context.js';
 import { isThenable } from '../dispatch/run.js';
 import { HttpError } from '../response/http-error.js';
 import type { Awaitable } from '../types/actions.js';
-import type { RequestContext } from '../types/context.js';
+import type { Context, RequestContext } from '../types/context.js';
 import { clientKey } from './client-key.js';
 import { MemoryRateLimitStore, STORE, type RateLimitStore } from './rate-limit-store.js';
 
@@ -31,13 +31,20 @@ const RULES: Rules<RateLimitOptions<never>> = {
   name: TEXT,
 };
 
+/**
+ * In a call with attributes, the compiler types the handler before it has read them, and has `never` for all
+ * that they decide. A handler for that context would fit no link.
+ */
+type Known<C> = C extends { readonly args: never; readonly stash: infer Stash } ? Context<Stash> : C;
+
 const STORE_TIMEOUT_MS = 2000;
 const LONGEST_KEY = 128;
 
 /** A handler for a link or a `before`. It refuses with 429 past the limit, and with 503 if its store fails. */
 export function rateLimit<C extends RequestContext = RequestContext>(
-  options: RateLimitOptions<C>,
-): (c: C) => Awaitable<void> {
+  options: RateLimitOptions<Known<C>>,
+): (c: Known<C>) => Awaitable<void>;
+export function rateLimit(options: RateLimitOptions): (c: RequestContext) => Awaitable<void> {
   checkOptions<RateLimitOptions<never>>('`rateLimit`', options, RULES, ['limit', 'windowMs']);
   const { limit, windowMs, key, store, name } = options;
   // One controller can be in several apps, which share nothing.
@@ -45,7 +52,7 @@ export function rateLimit<C extends RequestContext = RequestContext>(
   const memoryOf = (app: AppState): RateLimitStore =>
     memories.get(app) ?? memories.set(app, new MemoryRateLimitStore()).get(app)!;
 
-  const judge = (c: C, hit: Awaited<ReturnType<RateLimitStore['hit']>>): void => {
+  const judge = (c: RequestContext, hit: Awaited<ReturnType<RateLimitStore['hit']>>): void => {
     if (!Number.isFinite(hit?.count) || !Number.isFinite(hit.resetMs)) {
       return storeFailed(c, new TypeError('`hit` must give the numbers `count` and `resetMs`.'));
     }
@@ -58,7 +65,7 @@ export function rateLimit<C extends RequestContext = RequestContext>(
     c.fail(429, new HttpError(429, `Too many requests. Try again in ${seconds} s.`, details));
   };
 
-  const count = (c: C, given: string | number | undefined): Awaitable<void> => {
+  const count = (c: RequestContext, given: string | number | undefined): Awaitable<void> => {
     const { running, cycle } = c as unknown as ActionContext;
     const { app } = cycle.request;
     const budget = name ?? running?.key ?? '';
