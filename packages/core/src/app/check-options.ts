@@ -23,6 +23,8 @@ export const TEXT: Rule = [
   'a string that is not empty',
   (value) => typeof value === 'string' && value !== '',
 ];
+export const STRING: Rule = ['a string', (value) => typeof value === 'string'];
+export const LOCATION: Rule = ['a path or a `file:` URL', (value) => TEXT[1](value) || value instanceof URL];
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 export const OBJECT: Rule = [
   'an object',

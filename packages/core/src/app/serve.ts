@@ -136,18 +136,23 @@ function lacksErrorBody({ res }: RequestState): boolean {
 }
 
 /** An error that no action gave a body gets the app's, or else the default page. */
-function shapeError(request: RequestState): void {
-  if (!lacksErrorBody(request)) return respond(request, 0);
+function shapeError(request: RequestState, nextHook: number = 0): void {
+  if (!lacksErrorBody(request)) return respond(request, nextHook);
   if (request.error?.status !== request.res.status) request.error = new HttpError(request.res.status);
-  runThenRespond(request, request.app.onError, 0);
+  if (request.app.onError.length === 0) respond(request, nextHook);
+  else runThen(respond, request, request.app.onError, nextHook);
 }
 
-function runThenRespond(request: RequestState, hooks: readonly Stage[], index: number): void {
-  if (hooks.length === 0) respond(request, index);
-  else request.cycle.runAfterwards(hooks, () => respond(request, index));
+function runThen(
+  next: typeof respond,
+  request: RequestState,
+  hooks: readonly Stage[],
+  nextHook: number,
+): void {
+  request.cycle.runAfterwards(hooks, () => next(request, nextHook));
 }
 
-/** Every plugin sees the answer, even if the one before it failed. */
+/** Every plugin sees the answer, even if the one before it failed. Such a failure is shaped as any error is. */
 function respond(request: RequestState, index: number): void {
   try {
     if (lacksErrorBody(request)) setErrorPage(request, request.error ?? new HttpError(request.res.status));
@@ -155,7 +160,7 @@ function respond(request: RequestState, index: number): void {
     request.report(thrown, 'The error page could not be made');
   }
   const { onResponse } = request.app;
-  if (index < onResponse.length) runThenRespond(request, onResponse[index]!, index + 1);
+  if (index < onResponse.length) runThen(shapeError, request, onResponse[index]!, index + 1);
   else deliver(request);
 }
 

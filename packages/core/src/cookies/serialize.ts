@@ -1,5 +1,6 @@
 import { ChainringError } from '@chainring/dispatcher';
 import { serialize } from 'cookie';
+import { CHECKED_LATER, checkOptions, FLAG, type Rules } from '../app/check-options.js';
 import type { IncomingRequest } from '../request/request.js';
 import { sign } from './signing.js';
 
@@ -23,6 +24,21 @@ export interface CookieOptions {
   readonly signed?: boolean | undefined;
 }
 
+const RULES: Rules<CookieOptions> = {
+  maxAge: CHECKED_LATER,
+  expires: CHECKED_LATER,
+  path: CHECKED_LATER,
+  domain: CHECKED_LATER,
+  httpOnly: FLAG,
+  secure: FLAG,
+  sameSite: [
+    "'lax', 'strict' or 'none'",
+    (value) => value === 'lax' || value === 'strict' || value === 'none',
+  ],
+  partitioned: FLAG,
+  signed: FLAG,
+};
+
 /** Browsers silently drop a cookie whose name and value are longer. */
 const MAX_BYTES = 4096;
 
@@ -33,6 +49,7 @@ export function serializeCookie(
   value: string,
   options: CookieOptions = {},
 ): string {
+  checkOptions('a cookie', options, RULES);
   const refuse = (problem: string, remedy: string): never => {
     throw new ChainringError('CHAINRING_BAD_COOKIE', `The cookie ${JSON.stringify(name)} ${problem}.`, {
       remedy,

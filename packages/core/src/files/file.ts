@@ -1,6 +1,7 @@
 import { realpath, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { ChainringError } from '@chainring/dispatcher';
+import { checkOptions, FLAG, LOCATION, STRING, TEXT, type Rules } from '../app/check-options.js';
 import type { LateAnswer } from '../response/answer.js';
 import { HttpError } from '../response/http-error.js';
 import { FileAnswer } from './file-answer.js';
@@ -20,6 +21,14 @@ export interface FileOptions {
   readonly cacheControl?: string;
 }
 
+const RULES: Rules<FileOptions> = {
+  root: LOCATION,
+  dotfiles: FLAG,
+  type: STRING,
+  download: ['true, false or a name', (value) => FLAG[1](value) || STRING[1](value)],
+  cacheControl: TEXT,
+};
+
 /**
  * A file as an answer, with ranges and conditional requests. It rejects with a 404 if there is none.
  * Below a `root`, the name may be a list of segments, such as `c.args`.
@@ -28,6 +37,8 @@ export async function file(
   name: string | URL | readonly string[],
   options: FileOptions = {},
 ): Promise<LateAnswer> {
+  // A `root` from a setting that is missing must not leave the client's name free to be any path.
+  checkOptions('`file`', options, RULES, Object.hasOwn(options ?? {}, 'root') ? ['root'] : []);
   const { root, dotfiles = false } = options;
   const given = typeof name === 'string' || name instanceof URL ? toPath(name) : name;
   const path = root === undefined ? await trusted(given) : await below(toPath(root), given, dotfiles);

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ChainringError, type Dispatcher } from '@chainring/dispatcher';
 import type { App } from '../app/app.js';
+import { checkOptions, FLAG, LOCATION, STRING, TEXT, type Rules } from '../app/check-options.js';
 import type { Plugin } from '../app/plugin.js';
 import type { LateAnswer } from '../response/answer.js';
 import { checkHeader } from '../response/headers.js';
@@ -25,11 +26,20 @@ export interface StaticFilesOptions {
   readonly cacheControl?: string;
 }
 
+const RULES: Rules<StaticFilesOptions> = {
+  root: LOCATION,
+  prefix: STRING,
+  index: ["a file's name, or false", (index) => index === false || TEXT[1](index)],
+  dotfiles: FLAG,
+  cacheControl: TEXT,
+};
+
 /**
  * A plugin that serves a folder to anyone. It serves nothing below the path of a link: for files that need
  * a guard, call `file(c.args, { root })` in an endpoint.
  */
 export function staticFiles(options: StaticFilesOptions): Plugin {
+  checkOptions('`staticFiles`', options, RULES, ['root']);
   const { prefix = '/', index = 'index.html', dotfiles = false, cacheControl = 'no-cache' } = options;
   const root = folderOf(options.root);
   const base = prefix.split('/').filter((segment) => segment !== '');
@@ -121,8 +131,8 @@ function segmentsOf(target: string): string[] | undefined {
 }
 
 function folderOf(root: string | URL): string {
-  const path = root ? resolve(toPath(root)) : undefined;
-  if (path !== undefined && statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  const path = resolve(toPath(root));
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
   throw new ChainringError('CHAINRING_BAD_OPTION', `The root of \`staticFiles\`, ${path}, is not a folder.`, {
     remedy: "Give one that exists, such as `{ root: new URL('./public', import.meta.url) }`.",
   });

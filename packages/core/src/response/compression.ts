@@ -1,6 +1,6 @@
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { ChainringError } from '@chainring/dispatcher';
+import { checkOptions, wholeNumber, type Rules } from '../app/check-options.js';
 import type { Plugin } from '../app/plugin.js';
 import type { RequestState } from '../app/request-state.js';
 import { load } from '../request/load.js';
@@ -23,25 +23,21 @@ export interface CompressionOptions {
   readonly encodings?: readonly Encoding[];
 }
 
+const RULES: Rules<CompressionOptions> = {
+  threshold: wholeNumber(0, Number.MAX_SAFE_INTEGER),
+  encodings: [
+    "a list of one or both of 'br' and 'gzip'",
+    (list) => Array.isArray(list) && list.length > 0 && list.every((one) => one === 'br' || one === 'gzip'),
+  ],
+};
+
 const COMPRESSIBLE =
   /^(?:text\/|font\/[ot]tf|[^;]*\+(?:json|xml|yaml)\b|application\/(?:json|x-ndjson|javascript|xml|yaml|wasm)\b)/i;
 
 /** A plugin that compresses text, JSON and the like for clients that accept it. */
-export function compression({
-  threshold = 1024,
-  encodings = ['br', 'gzip'],
-}: CompressionOptions = {}): Plugin {
-  if (
-    !(threshold >= 0) ||
-    encodings.length === 0 ||
-    encodings.some((one) => one !== 'br' && one !== 'gzip')
-  ) {
-    throw new ChainringError(
-      'CHAINRING_BAD_OPTION',
-      `\`compression\` cannot have the threshold ${threshold} and the encodings ${JSON.stringify(encodings)}.`,
-      { remedy: 'Give a number of bytes, and one or both of "br" and "gzip".' },
-    );
-  }
+export function compression(options: CompressionOptions = {}): Plugin {
+  checkOptions('`compression`', options, RULES);
+  const { threshold = 1024, encodings = ['br', 'gzip'] } = options;
   const settings = new Compression(threshold, [...encodings]);
   return {
     name: 'compression',

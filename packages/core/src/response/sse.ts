@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
+import { checkOptions, LONGEST_TIMER, wholeNumber, type Rules } from '../app/check-options.js';
 import type { RequestState } from '../app/request-state.js';
 import type { HeaderValues } from '../http/exchange.js';
 import { Html } from '../views/html.js';
@@ -25,15 +26,14 @@ export interface SseOptions {
   readonly heartbeatMs?: number;
 }
 
+const RULES: Rules<SseOptions> = { heartbeatMs: wholeNumber(0, LONGEST_TIMER) };
+
 type Events = AsyncIterable<ServerEvent | string>;
 
 /** An answer of server-sent events, taken no faster than the client reads. A string is an event's data. */
-export function sse(events: Events | (() => Events), { heartbeatMs = 15_000 }: SseOptions = {}): LateAnswer {
-  if (!(heartbeatMs >= 0 && heartbeatMs < 2 ** 31)) {
-    throw new ChainringError('CHAINRING_BAD_OPTION', `\`sse\` cannot have a heartbeatMs of ${heartbeatMs}.`, {
-      remedy: 'Give a number of milliseconds, or 0 for no heartbeat.',
-    });
-  }
+export function sse(events: Events | (() => Events), options: SseOptions = {}): LateAnswer {
+  checkOptions('`sse`', options, RULES);
+  const { heartbeatMs = 15_000 } = options;
   return new EventStream(typeof events === 'function' ? events() : events, heartbeatMs);
 }
 

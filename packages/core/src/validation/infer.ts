@@ -12,6 +12,20 @@ export type Infer<Of> = Of extends undefined
       ? Static
       : Value<Of, Of>;
 
+/** What a client may send to a schema: fields with a default are optional, and a transform takes its input. */
+export type Sent<Of> = Of extends undefined
+  ? undefined
+  : Of extends { readonly '~standard': { readonly types?: { readonly input: infer Input } | undefined } }
+    ? Input
+    : Of extends { readonly static: infer Static }
+      ? Static
+      : Value<Of, Of & BeforeDefaults>;
+
+/** A mark on the root, which every level is given. */
+interface BeforeDefaults {
+  readonly '~beforeDefaults': true;
+}
+
 /** What a handler may return under a `response` schema: a JSON Schema's string may be a Date, and a list readonly. */
 export type Returned<Of> = Of extends { readonly '~standard': unknown } ? Infer<Of> : Unsent<Infer<Of>>;
 
@@ -86,16 +100,26 @@ type ArrayOf<Node, Root> = Node extends { readonly prefixItems: infer Items }
     : unknown[];
 
 type ObjectOf<Node, Root> = Node extends { readonly properties: infer Properties }
-  ? Fields<Properties, Present<Node, Properties>, Root> &
+  ? Fields<Properties, Present<Node, Properties, Root>, Root> &
       (Node extends { readonly additionalProperties: true | object } ? Record<string, unknown> : unknown)
   : Node extends { readonly additionalProperties: infer Other }
     ? Record<string, Value<Other, Root>>
     : Record<string, unknown>;
 
-/** The keys that are required or have a default. A `required` that is not a literal list promises none. */
-type Present<Node, Properties> =
-  | (Node extends { readonly required: readonly (infer Key)[] } ? (string extends Key ? never : Key) : never)
-  | { [Key in keyof Properties]: 'default' extends keyof Properties[Key] ? Key : never }[keyof Properties];
+type Present<Node, Properties, Root> = Root extends BeforeDefaults
+  ? Exclude<RequiredKeys<Node>, DefaultedKeys<Properties>>
+  : RequiredKeys<Node> | DefaultedKeys<Properties>;
+
+/** A `required` that is not a literal list promises none. */
+type RequiredKeys<Node> = Node extends { readonly required: readonly (infer Key)[] }
+  ? string extends Key
+    ? never
+    : Key
+  : never;
+
+type DefaultedKeys<Properties> = {
+  [Key in keyof Properties]: 'default' extends keyof Properties[Key] ? Key : never;
+}[keyof Properties];
 
 type Fields<Properties, Keys, Root> = Flat<
   { -readonly [Key in keyof Properties & Keys]: Value<Properties[Key], Root> } & {

@@ -1,5 +1,6 @@
 // Copies of a value with only what its schema declares. Ajv's `removeAdditional` cannot do this: it changes the
 // value itself, and the first branch of a union that it tries takes away the fields of the others.
+import { isLostInJson } from '../response/json.js';
 import type { Node } from './normalize.js';
 import type { Choice, Shape } from './shape.js';
 
@@ -86,6 +87,8 @@ function copy(value: object, shape: Shape, project: Project): unknown {
     }
   }
   if (!shape.hasOthers) return kept;
+  // A copy of a Map would be an empty object. As itself, it is refused when it is written.
+  if (isLostInJson(value)) return value;
   for (const name of Object.keys(data)) {
     const inner = name === '__proto__' || shape.named(name) ? undefined : shape.other(name);
     if (inner !== undefined && data[name] !== undefined) kept[name] = project(data[name], inner);

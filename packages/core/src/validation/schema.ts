@@ -1,6 +1,6 @@
 import type { FieldError } from '../response/http-error.js';
 
-export type { Infer, Returned } from './infer.js';
+export type { Infer, Returned, Sent } from './infer.js';
 
 /** A JSON Schema, or a Standard Schema such as zod's and valibot's. */
 export type Schema = object;

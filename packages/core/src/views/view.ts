@@ -1,4 +1,5 @@
 import { ChainringError } from '@chainring/dispatcher';
+import { checkOptions, FUNCTION } from '../app/check-options.js';
 import { didYouMean } from '../graph/nearest.js';
 import type { Awaitable } from '../types/actions.js';
 import type { RequestContext } from '../types/context.js';
@@ -18,8 +19,10 @@ export interface HtmlViewOptions {
 /** A view whose templates are functions that return `html`, by name: `{ 'books/list': (data) => … }`. */
 export function htmlView(
   templates: Readonly<Record<string, (data: never, c: RequestContext) => Awaitable<Html>>>,
-  { layout }: HtmlViewOptions = {},
+  options: HtmlViewOptions = {},
 ): View {
+  checkOptions('`htmlView`', options, { layout: FUNCTION });
+  const { layout } = options;
   return {
     async render(name, data, c) {
       if (!Object.hasOwn(templates, name)) {

@@ -194,7 +194,7 @@ describe('compression', () => {
     expect(await seen(() => Buffer.from(text), 'gzip')).toMatchObject({ encoding: null, vary: null });
     expect((await seen(withHeader('content-encoding', 'x'), 'gzip')).encoding).toBe('x');
     expect((await seen(withHeader('cache-control', 'no-transform'), 'gzip')).encoding).toBe(null);
-    expect(() => compression({ encodings: ['zip'] })).toThrow(/"zip"/);
+    expect(() => compression({ encodings: ['zip'] })).toThrow(/'zip'/);
   });
 
   test.each(['gzip', 'br'])('%s does not hold back the chunks of a live stream', async (encoding) => {
