@@ -31,10 +31,7 @@ const RULES: Rules<CookieOptions> = {
   domain: CHECKED_LATER,
   httpOnly: FLAG,
   secure: FLAG,
-  sameSite: [
-    "'lax', 'strict' or 'none'",
-    (value) => value === 'lax' || value === 'strict' || value === 'none',
-  ],
+  sameSite: ["'lax', 'strict' or 'none'", (value) => /^(?:lax|strict|none)$/i.test(String(value))],
   partitioned: FLAG,
   signed: FLAG,
 };
@@ -49,7 +46,7 @@ export function serializeCookie(
   value: string,
   options: CookieOptions = {},
 ): string {
-  checkOptions('a cookie', options, RULES);
+  checkOptions('`c.res.cookie`', options, RULES);
   const refuse = (problem: string, remedy: string): never => {
     throw new ChainringError('CHAINRING_BAD_COOKIE', `The cookie ${JSON.stringify(name)} ${problem}.`, {
       remedy,
@@ -58,7 +55,7 @@ export function serializeCookie(
   if (typeof value !== 'string') refuse(`has a value of type ${typeof value}`, 'Pass a string.');
 
   const { path = '/', httpOnly = true, sameSite = 'lax', maxAge, expires, domain, partitioned } = options;
-  const needsSecure = sameSite === 'none' || partitioned === true || /^__(?:host|secure)-/i.test(name);
+  const needsSecure = /^none$/i.test(sameSite) || partitioned === true || /^__(?:host|secure)-/i.test(name);
   const secure = options.secure ?? (needsSecure || req.scheme === 'https');
   if (needsSecure && !secure) refuse('is one that browsers take only if secure', 'Leave `secure` out.');
   if (/^__host-/i.test(name) && (path !== '/' || domain !== undefined)) {

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
-import { checkOptions, LONGEST_TIMER, wholeNumber, type Rules } from '../app/check-options.js';
+import { checkOptions, describe, LONGEST_TIMER, wholeNumber, type Rules } from '../app/check-options.js';
 import type { RequestState } from '../app/request-state.js';
 import type { HeaderValues } from '../http/exchange.js';
 import { Html } from '../views/html.js';
@@ -34,7 +34,13 @@ type Events = AsyncIterable<ServerEvent | string>;
 export function sse(events: Events | (() => Events), options: SseOptions = {}): LateAnswer {
   checkOptions('`sse`', options, RULES);
   const { heartbeatMs = 15_000 } = options;
-  return new EventStream(typeof events === 'function' ? events() : events, heartbeatMs);
+  const source = typeof events === 'function' ? events() : events;
+  if (!(Symbol.asyncIterator in Object(source))) {
+    throw new ChainringError('CHAINRING_BAD_EVENT', `\`sse\` got ${describe(source)} as its events.`, {
+      remedy: 'Pass an async iterable, or an `async function*` that yields the events.',
+    });
+  }
+  return new EventStream(source, heartbeatMs);
 }
 
 class EventStream extends LateAnswer {

@@ -19,7 +19,7 @@ export async function serve(declare, options = {}) {
   const root = controller('Root');
   declare(root);
   const app = createApp({ controllers: [root], logger: false, ...options });
-  const { url } = await app.listen({ port: 0 });
+  const { url } = await app.listen({ port: 0, tables: false });
   onTestFinished(() => app.close());
   const { port, host } = new URL(url);
 

@@ -64,3 +64,12 @@ test('onError shapes the failure of an onResponse hook, and later hooks see that
   expect([answer.status, await answer.json()]).toEqual([503, { oops: 503 }]);
   expect(answer.headers.get('x-seen')).toBe('{"oops":503}');
 });
+
+test('`sameSite` may be spelt as in the header, and `None` is then secure too', async () => {
+  const { ask } = build((root) => root.get('index', (c) => c.res.cookie('a', '1', { sameSite: 'None' })));
+  expect((await ask('/')).headers.get('set-cookie')).toMatch(/Secure; SameSite=None/);
+});
+
+test.each([[['a']], [undefined], [async () => {}]])('`sse` says that %j are no events', (events) => {
+  expect(() => sse(events)).toThrow(expect.objectContaining({ code: 'CHAINRING_BAD_EVENT' }));
+});
