@@ -1,5 +1,6 @@
 // Brings a checkout to where it can run: installs if the lock file is newer than node_modules, then builds.
-// `npm start`, `npm test`, `npm pack` and an install from git all come through here.
+// `npm start`, `npm test`, `npm pack` and an install from git all come through here. An argument narrows
+// the build: an app's name to what that app runs on, and `packages` to the root package.
 import { spawnSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -30,10 +31,13 @@ if (!justInstalled && (installed === 0 || installed < changed('package-lock.json
   run('npm', install, { ...env, CHAINRING_INSTALLING: '1' }, process.platform === 'win32');
 }
 
+const [only] = process.argv.slice(2);
+const filter =
+  only === undefined ? [] : [`--filter=${only === 'packages' ? './packages/*' : `@chainring/${only}...`}`];
 const turbo = createRequire(import.meta.url).resolve('turbo/bin/turbo');
-run(process.execPath, [turbo, 'run', 'build', '--output-logs=errors-only', '--ui=stream'], {
+run(process.execPath, [turbo, 'run', 'build', '--output-logs=errors-only', '--ui=stream', ...filter], {
   ...env,
   TURBO_TELEMETRY_DISABLED: '1',
   DO_NOT_TRACK: '1',
 });
-await import('./assemble.mjs');
+if (only === undefined || only === 'packages') await import('./assemble.mjs');
