@@ -73,7 +73,7 @@ export interface Handle {
   readonly '~endpoint': {
     readonly captures: unknown;
     readonly args: unknown;
-    readonly body: unknown;
+    readonly sent: unknown;
     readonly query: unknown;
   };
 }
@@ -108,7 +108,7 @@ type Declared<Schema, Typed, Otherwise> = unknown extends Schema
     : Typed;
 
 type HandleOptions<Of extends Handle['~endpoint'], Expected, Checked = Expected> = CallOptions<
-  NoInfer<OnSuccess<Checked, Declared<Of['body'], ForJson<Of['body']>, unknown>, unknown>>,
+  NoInfer<OnSuccess<Checked, Declared<Of['sent'], ForJson<Of['sent']>, unknown>, unknown>>,
   NoInfer<OnSuccess<Checked, Declared<Of['query'], Partial<ForJson<Of['query']>>, Query>, Query>>,
   Expected
 > &

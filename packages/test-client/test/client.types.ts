@@ -35,6 +35,28 @@ await client.get(files);
 await client.get(files, { args: ['a', 'b'] });
 await client.get(unnamed, { captures: ['a', 'b'] });
 
+const line = {
+  type: 'object',
+  required: ['sku'],
+  properties: { sku: { type: 'string' }, count: { type: 'integer', default: 1 } },
+} as const;
+const order = root.post(
+  'order',
+  { body: { type: 'object', required: ['lines'], properties: { lines: { type: 'array', items: line } } } },
+  (c) => {
+    expectTypeOf(c.body.lines).toEqualTypeOf<{ sku: string; count: number }[]>();
+  },
+);
+await client.post(order, { json: { lines: [{ sku: 'a' }, { sku: 'b', count: 2 }] } });
+// @ts-expect-error a field with no default is still required
+await client.post(order, { json: { lines: [{ count: 2 }] } });
+
+const tagged = z.object({ tags: z.string().transform((tags) => tags.split(',')), page: z.int().default(1) });
+const tag = root.post('tag', { body: tagged }, () => {});
+await client.post(tag, { json: { tags: 'a,b' } });
+// @ts-expect-error a transform is sent its input
+await client.post(tag, { json: { tags: ['a', 'b'] } });
+
 // @ts-expect-error the captures are missing
 await client.get(view);
 // @ts-expect-error the captures are missing
