@@ -3,7 +3,7 @@ import { createApp } from '@chainring/core';
 import { c, chain, defineController, report } from '@chainring/sugar';
 import fc from 'fast-check';
 import { pino } from 'pino';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { answer, appOf, failureOf } from './apps.js';
 
 async function logged(handler) {
@@ -28,6 +28,7 @@ test.each([
   ['%x %X %o %b %c', [255, 255, 8, 5, 65], 'ff FF 10 101 A'],
   ['%d %d', [2n ** 64n, '9007199254740993'], '18446744073709551616 9007199254740993'],
   ['%5s|%-5s|%.2s', ['a', 'b', 'cde'], '    a|b    |cd'],
+  ['%s', [{ name: 'ann', password: 'a b' }], "{ name: 'ann', password: [redacted] }"],
   ['%2$s %1$s', ['a', 'b'], 'b a'],
   ['100%% %d', ['many'], '100% many'],
   ['%s %s', ['%s$&', 'b', 'extra'], '%s$& b extra'],
@@ -43,6 +44,18 @@ test('nothing is looked at when the level is off', async () => {
   let looks = 0;
   const value = { [inspect.custom]: () => `look ${++looks}` };
   expect(await logged(() => (report('debug', '%s', value), report('warn', '%s', value)))).toEqual(['look 1']);
+});
+
+test('the request gets no logger of its own when the level is off', async () => {
+  const childrenMade = [];
+  await logged(() => {
+    const child = vi.spyOn(c().app.log, 'child');
+    for (const level of ['debug', 'warn']) {
+      report(level, 'x');
+      childrenMade.push(child.mock.calls.length);
+    }
+  });
+  expect(childrenMade).toEqual([0, 1]);
 });
 
 test('an unknown level is an error', async () => {

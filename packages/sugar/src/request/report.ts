@@ -10,11 +10,12 @@ const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'] as const;
  * line. Nothing is formatted when the level is off.
  */
 export function report(level: (typeof LEVELS)[number], format: string, ...values: unknown[]): void {
-  const { log } = running('report');
+  const c = running('report');
   if (!LEVELS.includes(level)) {
     throw new ChainringError('CHAINRING_BAD_LOG_LEVEL', `\`report\` got the level ${inspect(level)}.`, {
       remedy: `Start with one of ${LEVELS.join(', ')}.`,
     });
   }
-  if (log.isLevelEnabled(level)) log[level](printf(format, values));
+  // The app's logger is asked, because reading `c.log` makes a child logger for the request.
+  if (c.app.log.isLevelEnabled(level)) c.log[level](printf(format, values));
 }
