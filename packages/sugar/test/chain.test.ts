@@ -269,3 +269,14 @@ describe('mistakes', () => {
     expect(() => chain('a', nothing)).toThrow(withCode('CHAINRING_OUTSIDE_CONTROLLER'));
   });
 });
+
+test.each([
+  ['named "root"', () => chain('root', [], nothing)],
+  ['named "root"', () => chain('docs/root', 0, nothing)],
+  ['two handlers for GET', () => chain('a', { get: nothing, GET: nothing })],
+  ['two handlers for GET', () => chain('a', [], { get: nothing, GET: nothing })],
+  ['4 as its `pathPart`', () => chain({ pathPart: 4, args: 0 }, nothing)],
+  ['4 as its `name`', () => chain('a', { name: 4 }, nothing)],
+])('a clash or a wrong type says %s', (text, body) => {
+  expect(define(body)).toThrow(withCode('CHAINRING_BAD_DECLARATION', text));
+});

@@ -37,6 +37,16 @@ test.each([
   await expectSame(app, inCore(), ANSWERS);
 });
 
+test.each([
+  ['bookShelf', '/book-shelf'],
+  ['index', '/'],
+])('renaming %s does not move its URL', async (first, path) => {
+  for (const settings of [{}, { name: 'other' }]) {
+    const root = defineController('Root', () => chain(first, endPoint, settings, () => 'here'));
+    expect(await answer(appOf(root), path)).toBe('here');
+  }
+});
+
 test('the attributes work on core controllers', async () => {
   const [root, books, editions] = ['Root', 'Book', 'Book/Edition'].map((name) => core(name));
   root.link('book', pathArgs(1), (c) => ({ book: c.args[0] }));

@@ -42,6 +42,12 @@ export const chain = ((...parts: unknown[]): unknown => {
     );
   }
   const placed = { ...attributes, pathPart, chained: attributes.chained ?? scope.parent('root') };
+  if (name === 'root' && scope.pathOf(placed.chained) === scope.pathOf('root')) {
+    throw badDeclaration(
+      'This action would be named "root", as the link that it is chained to is.',
+      "Declare that link with chain(handler), or rename this action with form 9's `{ name }`.",
+    );
+  }
   return captureArgs === undefined
     ? scope.endpoint(name, { args: 'any', ...placed }, toEndpointHandler(handler, name))
     : scope.link(name, placed, toLinkHandler(handler, name));

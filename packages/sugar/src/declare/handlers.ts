@@ -25,9 +25,14 @@ export function toEndpointHandler(handler: unknown, name: string): CoreHandler |
       'End the call with a function, or with an object whose keys are such as `get`, `delete` and `default`.',
     );
   }
-  return Object.fromEntries(
-    entries.map(([key, one]) => [key.toUpperCase(), toHandler(one, `${key} of "${name}"`)]),
-  );
+  const handlers: Record<string, CoreHandler> = {};
+  for (const [key, one] of entries) {
+    const method = key.toUpperCase();
+    if (method in handlers)
+      throw badDeclaration(`"${name}" has two handlers for ${method}.`, 'Keep one of them.');
+    handlers[method] = toHandler(one, `${key} of "${name}"`);
+  }
+  return handlers;
 }
 
 /** Core has method maps on endpoints only. On a link, a method with no handler ends the chain in the same way. */

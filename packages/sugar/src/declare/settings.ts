@@ -73,6 +73,10 @@ export function mergeSettings(parts: readonly unknown[], caller: string): Settin
       merged[key] = value;
     }
   }
+  for (const key of ['name', 'pathPart']) {
+    if (merged[key] === undefined || typeof merged[key] === 'string') continue;
+    throw badDeclaration(`\`${caller}\` got ${show(merged[key])} as its \`${key}\`.`, 'Pass a string.');
+  }
   // Falling back to the default parent would put the action outside the guard that was meant.
   if ('chained' in merged && typeof merged.chained !== 'string' && !isHandle(merged.chained)) {
     throw badDeclaration(

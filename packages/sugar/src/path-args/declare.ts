@@ -1,4 +1,4 @@
-import type { Action, Attributes } from '@chainring/core';
+import { kebabCase, type Action, type Attributes } from '@chainring/core';
 import { badDeclaration, show } from '../declare/errors.js';
 import { toEndpointHandler, toLinkHandler } from '../declare/handlers.js';
 import { underNearestRoot } from '../declare/root.js';
@@ -28,7 +28,11 @@ export function declareByNamespace(
     'chain',
   );
   const { name = first, chained: _namespace, ...given } = settings;
-  const attributes = { ...(name !== first && { pathPart: first }), ...given, ...parentOf(scope) };
+  const attributes = {
+    ...(name !== first && { pathPart: first === 'index' ? '' : kebabCase(first) }),
+    ...given,
+    ...parentOf(scope),
+  };
   if (!parts.some(isEndPoint)) return scope.link(name, attributes, toLinkHandler(handler, name));
 
   const { captureArgs, endsIfChildless: _inferred, ...rest } = attributes;
