@@ -1,4 +1,4 @@
-import { controller as core, Int } from '@chainring/core';
+import { controller as core, createApp, html, Int } from '@chainring/core';
 import { c, captured, chain, defineController, stash } from '@chainring/sugar';
 import {
   args,
@@ -13,6 +13,8 @@ import {
   post,
   put,
 } from '@chainring/sugar/routes';
+import { createClient } from '@chainring/test-client';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { answer, appOf, ask, expectSame, withCode } from './apps.js';
 
@@ -75,6 +77,14 @@ test('an app in Routes, with a loop, is the same app as in core', async () => {
   });
 });
 
+test('verbs merge whether or not they name the root that is their parent', () => {
+  defineController('Shop', () => {
+    expect(get('item', nothing)).toBe(put('item', chained('root'), nothing));
+    expect(post('item', chained('/shop/root'), nothing).privatePath).toBe('/shop/item');
+    expect(get('item', chained('/'), args(1), nothing).name).toBe('item:1');
+  });
+});
+
 test('a resource keeps its path from a catch-all', async () => {
   const app = appOf(
     defineController('Root', () => {
@@ -108,6 +118,69 @@ test.each([
   expect((await app.fetch(new Request('http://localhost/one', { headers }))).headers.get('vary')).toBe(
     'Accept',
   );
+});
+
+const needing = (key) => ({ type: 'object', properties: { [key]: { type: 'string' } }, required: [key] });
+
+test('each verb is held to its own schemas, in any order and under any parent', async () => {
+  const verbs = { get, post, put, patch, delete: del };
+  const declared = fc.uniqueArray(
+    fc.tuple(fc.constantFrom(...Object.keys(verbs)), fc.constantFrom(undefined, 'a', 'b')),
+    { selector: ([method]) => method, minLength: 1 },
+  );
+  await fc.assert(
+    fc.asyncProperty(declared, fc.constantFrom('root', 'own', 'other'), async (list, under) => {
+      let guarded = 0;
+      const root = defineController('Root', () => chain(() => void guarded++));
+      const api = defineController('Api', () => {
+        const parent = { root: {}, own: chained(chainPoint('point', pathPart(''))), other: chained('/root') };
+        for (const [method, key] of list) {
+          const schema = key ? { [method === 'get' ? 'query' : 'body']: needing(key) } : {};
+          verbs[method]('item', parent[under], schema, () => ({ method, ...c().body, ...c().query }));
+        }
+      });
+      const app = appOf(root, api);
+      expect(app.check().filter(({ message }) => message.includes('item'))).toEqual([]);
+      const client = createClient(app);
+      for (const [method, key] of list) {
+        const send = (data) =>
+          client.request(method.toUpperCase(), '/item', method === 'get' ? { query: data } : { json: data });
+        expect((await send({ a: '1', b: '1' })).body).toEqual({ method, ...(key && { [key]: '1' }) });
+        expect((await send({ c: '1' })).status).toBe(key ? 400 : 200);
+      }
+      expect(guarded).toBe(list.length * 2);
+      const { status, allow } = await ask(app, 'PURGE /item');
+      const methods = list.flatMap(([method]) => (method === 'get' ? ['GET', 'HEAD'] : method.toUpperCase()));
+      expect([status, allow.split(', ').sort()]).toEqual([405, [...methods, 'OPTIONS'].sort()]);
+    }),
+    { seed: 4, numRuns: 25 },
+  );
+}, 30_000);
+
+test('verbs with their own attributes are the same app as core verbs', async () => {
+  const sweet = defineController('Root', () => {
+    get('item', { response: needing('a') }, () => ({ a: '1', hash: 'secret' }));
+    getHtml('item', { response: needing('a') }, () => html`<p>page</p>`);
+    post('item', { body: needing('a') }, nothing);
+    del('item', () => stash('by')).before(() => stash('by', 'before'));
+  });
+  const plain = core('Root');
+  plain.get('item', { response: needing('a') }, () => ({ a: '1', hash: 'secret' }));
+  plain.post('item', { body: needing('a') }, nothing);
+  plain.delete('item', () => 'before');
+  const answers = { '/item': '{"a":"1"}', 'POST /item': 400, 'DELETE /item': 'before', 'PUT /item': 405 };
+  await expectSame(appOf(sweet), appOf(plain), answers);
+  expect(await answer(appOf(sweet), '/item', { accept: BROWSER })).toBe('<p>page</p>');
+});
+
+test("config that moves a controller leaves its routes under another's link, as in core", async () => {
+  const root = defineController('Root', () => ['staff', 'shop'].map((name) => chainPoint(name)));
+  const api = defineController('Api', () => [get('a', nothing), get('b', chained('/shop'), nothing)]);
+  const config = { controllers: { Api: { chained: '/staff' } } };
+  const app = createApp({ controllers: [root, api], config, logger: false });
+  expect(await Promise.all(['/staff/a', '/a', '/shop/b'].map((one) => answer(app, one)))).toEqual([
+    204, 404, 204,
+  ]);
 });
 
 test('resources of one name stay apart, whoever owns their parents', async () => {
@@ -146,7 +219,9 @@ test('with no parent, a route is under the nearest root', async () => {
 
 test.each([
   ['already has', () => [get('a', nothing), get('a', nothing)]],
-  ['other attributes', () => [get('a', nothing), put('a', { scheme: 'https' }, nothing)]],
+  ['other attributes', () => [get('a', nothing), getHtml('a', { scheme: 'https' }, nothing)]],
+  ['is named "a"', () => [get('a', nothing), put('a', { name: 'b' }, nothing)]],
+  ['`methods`', () => get('a', { methods: ['POST'] }, nothing)],
   ['circular import', () => get('a', chained(undefined), nothing)],
   ['handler', () => get('a', args(0))],
   ['handler', () => chainPoint('a', captureArgs(1), undefined)],

@@ -111,6 +111,16 @@ export class Scope {
     return this.#add(on.endpoint(name, attributes, handler));
   }
 
+  /** An endpoint that shares the name of another, and serves other methods. */
+  endpointBeside(
+    { name }: CoreEndpoint,
+    attributes: Attributes,
+    handler: CoreHandler | CoreMethodMap,
+    on: CoreParent = this.controller,
+  ): CoreEndpoint {
+    return withSugarModifiers(on.endpoint(name, attributes, handler));
+  }
+
   private(name: string, handler: CoreHandler): Action {
     return this.#add(this.controller.private(name, handler));
   }

@@ -3,7 +3,8 @@ import { toHandler } from '../declare/handlers.js';
 import { Scope } from '../declare/scope.js';
 import { mergeSettings } from '../declare/settings.js';
 import type { Verb } from '../types/routes.js';
-import { addToResource, type VerbName } from './resource.js';
+import { findResource } from './find-resource.js';
+import type { VerbName } from './resource.js';
 
 function verb(caller: VerbName): Verb {
   return ((path: unknown, ...parts: unknown[]): unknown => {
@@ -15,7 +16,11 @@ function verb(caller: VerbName): Verb {
       );
     }
     const handler = toHandler(parts.pop(), `${caller} ${show(path)}`);
-    return addToResource(scope, caller, path, mergeSettings(parts, caller), handler);
+    const { name, chained, pathPart, args, ...attributes } = mergeSettings(parts, caller);
+    if (attributes.methods !== undefined) {
+      throw badDeclaration(`\`${caller}\` got \`methods\`.`, 'Declare each method with its own verb.');
+    }
+    return findResource(scope, path, { name, chained, pathPart, args }).add(caller, attributes, handler);
   }) as Verb;
 }
 

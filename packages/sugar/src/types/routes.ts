@@ -2,7 +2,7 @@ import type { EndpointOf, LinkOf, LinkResult, ParamsFor, Setting, Settings } fro
 
 type Params<Parts, Key extends string> = Extract<ParamsFor<Setting<Parts, Key, 0>>, readonly unknown[]>;
 
-/** Declares one verb of a resource. Every verb of a path gives the same endpoint. */
+/** Declares one verb of a resource. The verbs of a path give one endpoint, unless their attributes differ. */
 export interface Verb {
   <const Parts extends readonly Settings[]>(
     path: string,

@@ -1,0 +1,59 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Attributes } from '@chainring/core';
+import { badDeclaration } from '../declare/errors.js';
+import { underNearestRoot } from '../declare/root.js';
+import type { CoreEndpoint, Scope } from '../declare/scope.js';
+import { countOf, lastSegment, type Settings } from '../declare/settings.js';
+import { Resource } from './resource.js';
+
+/** The settings that say which resource a verb belongs to. */
+type Place = { readonly [Key in 'name' | 'chained' | 'pathPart' | 'args']: Settings[Key] };
+
+/** By controller, and then by parent and path part. Those in one list differ in their args. */
+const resources = new WeakMap<Scope, Map<string, Resource[]>>();
+
+/** The controller's resource for a verb's path, which the first verb names. */
+export function findResource(scope: Scope, path: string, place: Place): Resource {
+  const { name, pathPart = path.replace(/^\/+|\/+$/g, ''), args = 0 } = place;
+  const chained = place.chained === undefined ? scope.chained : scope.parent(place.chained);
+  // If any verb names the controller's `root`, there is one, and so it is the nearest for those that name none.
+  const parentPath = scope.pathOf(chained ?? 'root');
+  const siblings = resourcesAt(scope, JSON.stringify([parentPath, pathPart]));
+  const held = siblings.find((resource) => isDeepStrictEqual(resource.args, args));
+  if (held !== undefined) {
+    if (name === undefined || name === held.name) return held;
+    throw badDeclaration(
+      `A verb with the name "${name}" joins a resource that is named "${held.name}".`,
+      'Name the resource on its first verb.',
+    );
+  }
+
+  // Declared on its parent where that is at hand, so that a loop can give each entity the same names.
+  const on = chained === undefined ? undefined : scope.ownLink(chained);
+  const parent: Attributes = on ? {} : chained === undefined ? underNearestRoot(scope) : { chained };
+  const stem = lastSegment(path) || 'index';
+  const stems =
+    on || chained === undefined || parentPath === '/' ? [stem] : [stem, `${lastSegment(parentPath)}.${stem}`];
+  const names = [...stems, ...stems.map((one) => `${one}:${countOf(args)}`)];
+  const chosen = name ?? names.find((one) => !scope.isTaken(one, on)) ?? stem;
+
+  let first: CoreEndpoint | undefined;
+  const resource = new Resource(chosen, args, (own, handler) => {
+    const locate: Attributes['locate'] = (isLink) => ({
+      ...parent.locate?.(isLink),
+      ...own.locate?.(isLink),
+    });
+    const attributes = { ...own, ...parent, pathPart, args, locate };
+    if (first !== undefined) return scope.endpointBeside(first, attributes, handler, on);
+    return (first = scope.endpoint(chosen, attributes, handler, on));
+  });
+  siblings.push(resource);
+  return resource;
+}
+
+function resourcesAt(scope: Scope, place: string): Resource[] {
+  const byPlace = resources.get(scope) ?? new Map<string, Resource[]>();
+  const found = byPlace.get(place) ?? [];
+  resources.set(scope, byPlace.set(place, found));
+  return found;
+}
