@@ -1,65 +1,92 @@
 import { ChainringError } from '@chainring/dispatcher';
+import type { AppAction } from '../graph/app-action.js';
 import { isAnswer } from '../response/answer.js';
 import type { ActionContext } from './context.js';
-import { HALTED, type Halt } from './halt.js';
+import { HALTED, type Failure, type Halt } from './halt.js';
 import { isRevision, Run } from './run.js';
 import type { Stage } from './stages.js';
 import { Calls } from './watched.js';
 
 /** Runs an `around`, whose `next` runs the rest of its action and, for a link, the rest of the chain. */
-export function runAround(outer: Run, stage: Stage, c: ActionContext): void {
+export function runAround(outer: Run, stage: Stage, wrapped: ActionContext): void {
   const { cycle } = outer;
   const { res } = cycle.request;
   const action = stage.action!;
   const from = outer.index;
   const until = action.kind === 'link' ? outer.end : from + stage.remaining;
   const hasResult = !action.isLoader && ['endpoint', 'private', 'end'].includes(action.kind);
-  const writes = res.writes;
-  // Apart from `c.calls`, which the wrapped handler waits on: it would wait for the `next` that runs it.
-  const calls = new Calls();
+  /** Whether something that the action guards is still to run when the `around` ends. */
+  const guards = !hasResult && (action.kind === 'begin' || action.kind === 'auto' || !outer.answers);
+  const c = wrapped.forAround();
+  const nexts = new Calls();
   let inner: Run | undefined;
   let over = false;
   // What ended the inner run. It is lifted while the `around` finishes, so that this can still forward.
-  let halt: Halt | undefined;
+  let lifted: Halt | undefined;
 
   const next = (additions?: unknown): Promise<unknown> => {
-    if (cycle.halt !== undefined) throw cycle.halt.signal;
-    if (inner !== undefined || over) {
-      throw new ChainringError(
-        'CHAINRING_NEXT_MISUSED',
-        `An \`around\` of ${action.privatePath} called \`next\` ${over ? 'after it had ended' : 'twice'}.`,
-        {
-          source: action.source,
-          remedy: 'Call `next` once, and return or await the promise that it is part of.',
-        },
-      );
-    }
+    c.throwIfHalted();
+    if (inner !== undefined || over) throw misused(action, over ? 'after it had ended' : 'twice');
     if (typeof additions === 'object' && additions !== null) cycle.addToStash(additions);
-    return calls.start((resolve, reject) => {
-      inner = new Run(cycle, outer.stages, ({ failure, result }) => {
-        [halt, cycle.halt] = [cycle.halt, undefined];
+    return nexts.start((resolve, reject) => {
+      const { body } = res;
+      const run = (inner = new Run(cycle, outer.stages, ({ failure, result }) => {
+        const { halt } = cycle;
+        // Under `forward`, the halt may be that of the caller or of another jump, and must stay in force.
+        if (outer.answers || halt?.by.comesFrom(wrapped)) [lifted, cycle.halt] = [halt, undefined];
+        // Half an answer must not be sent with whatever the `around` makes of the error.
+        const unanswered = (failure ?? lifted?.error) !== undefined && cycle.request.error === undefined;
+        if (unanswered && res.body !== body) res.body = undefined;
+        outer.noteResponse();
         if (failure !== undefined) reject(failure.thrown);
         else if (halt?.refused) reject(halt.signal);
         else resolve(result);
+      }));
+      Object.assign(run, {
+        index: from,
+        end: until,
+        context: wrapped,
+        answers: outer.answers,
+        wrapped: true,
       });
-      Object.assign(inner, { index: from, end: until, context: c, answers: outer.answers });
-      inner.advance();
+      if (c.calls === undefined) return run.advance();
+      c.calls.whenRested((unheard) => {
+        if (unheard !== undefined) run.caught(unheard.thrown);
+        run.advance();
+      });
     });
   };
 
-  const finish = (value: unknown, threw: boolean): void => {
-    const refusedItself = cycle.halt !== undefined;
-    cycle.halt ??= halt;
-    if (threw && !(refusedItself && value === halt?.signal)) outer.caught(value);
-    if (threw || refusedItself || halt?.refused) return;
-    if (inner === undefined) {
+  /** Puts the lifted halt back, and tells whether the `around`, or something beside it, has halted since. */
+  const restoreHalt = (): boolean => {
+    const since = cycle.halt;
+    // Only the `around` itself can answer a refusal or an error, and a bare `detach` is no answer.
+    const answers = since?.by.comesFrom(c) && !(since.keepsBody && !outer.wrote);
+    if (since === undefined || (lifted?.refused && !since.refused && !answers)) cycle.halt = lifted;
+    else if (inner?.failure !== undefined && !since.refused && !answers) outer.failure = inner.failure;
+    return since !== undefined;
+  };
+
+  const finish = (value: unknown, failure: Failure | undefined): void => {
+    const halted = restoreHalt();
+    if (failure !== undefined) {
+      if (!(halted && lifted !== undefined && failure.thrown === lifted.signal)) outer.caught(failure.thrown);
+    } else if (halted || lifted?.refused) {
+      outer.failure ??= halted ? undefined : inner?.failure;
+    } else if (inner === undefined) {
       if (hasResult && value !== undefined && value !== false) outer.setResult(value);
-      else outer.stop(c, isAnswer(value) ? value : false, writes);
+      else outer.stop(c, isAnswer(value) ? value : false);
     } else if (inner.failure !== undefined) {
       // An error that was caught is handled only if the `around` has an answer to give in its place.
-      if (isRevision(value)) outer.setResult(value);
-      else outer.failure = inner.failure;
-      if (!hasResult) cycle.halt ??= { signal: HALTED, by: c, refused: false, local: true };
+      if (!isRevision(value)) outer.failure = inner.failure;
+      else if (hasResult) outer.setResult(value);
+      else res.body = value;
+      if (!hasResult && outer.failure === undefined) {
+        cycle.halt ??= { signal: HALTED, by: c, refused: false, local: true };
+      }
+    } else if (guards && lifted === undefined) {
+      if (isAnswer(value)) outer.stop(c, value);
+      else if (value === false || (outer.wrote && res.status >= 300)) outer.stop(c, false);
     } else if (value !== inner.result && (hasResult ? isRevision(value) : isAnswer(value))) {
       outer.setResult(value);
     } else {
@@ -67,12 +94,12 @@ export function runAround(outer: Run, stage: Stage, c: ActionContext): void {
     }
   };
 
-  const settle = (value: unknown, threw: boolean): void => {
+  const settle = (value: unknown, failure: Failure | undefined): void => {
     over = true;
-    calls.whenIdle(() => {
-      (c.calls ?? calls).whenIdle((unheard) => {
+    nexts.whenIdle((fromNext) => {
+      (c.calls ?? nexts).whenIdle((fromJump) => {
         try {
-          finish(unheard && !threw ? unheard.thrown : value, threw || unheard !== undefined);
+          finish(value, failure ?? fromJump ?? fromNext);
         } catch (thrown) {
           outer.failure = { thrown };
         }
@@ -84,7 +111,18 @@ export function runAround(outer: Run, stage: Stage, c: ActionContext): void {
 
   const { call } = stage;
   new Promise((resolve) => resolve(call(c, next))).then(
-    (value) => settle(value, false),
-    (thrown: unknown) => settle(thrown, true),
+    (value) => settle(value, undefined),
+    (thrown: unknown) => settle(undefined, { thrown }),
+  );
+}
+
+function misused({ privatePath, source }: AppAction, how: string): ChainringError {
+  return new ChainringError(
+    'CHAINRING_NEXT_MISUSED',
+    `An \`around\` of ${privatePath} called \`next\` ${how}.`,
+    {
+      source,
+      remedy: 'Call `next` once, and return or await the promise that it is part of.',
+    },
   );
 }

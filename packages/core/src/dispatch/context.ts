@@ -31,6 +31,8 @@ export class ActionContext {
   span: Span | undefined = undefined;
   /** Its own segments, where a jump gave them. */
   segments: Segments | undefined = undefined;
+  /** In an `around`, the context of the action that it wraps. */
+  #wrapped: ActionContext | undefined;
   #args: readonly unknown[] | undefined;
   #captures: Record<string, unknown> | undefined;
 
@@ -163,11 +165,33 @@ export class ActionContext {
     return this.halt({ signal: HALTED, by: this, refused: false, work });
   }
 
+  throwIfHalted(): void {
+    const { halt } = this.cycle;
+    if (halt !== undefined) throw halt.signal;
+  }
+
   // What follows is for the cycle and the jumps, and is not part of `Context`.
 
   /** How many jumps led here. */
   get depth(): number {
     return this.caller === undefined ? 0 : this.caller.depth + 1;
+  }
+
+  /** A copy for an `around`, whose jumps the wrapped action must not wait for: they may be waiting for it. */
+  forAround(): ActionContext {
+    const copy = new this.cycle.request.app.Context(this.cycle, this.running, this.caller);
+    copy.body = this.body;
+    copy.query = this.query;
+    copy.segments = this.segments;
+    copy.#args = this.#args;
+    copy.#captures = this.#captures;
+    copy.#wrapped = this;
+    return copy;
+  }
+
+  /** Whether this is `other`, an `around` of it, or what their jumps led to. */
+  comesFrom(other: ActionContext): boolean {
+    return this === other || this.#wrapped === other || this.caller?.comesFrom(other) === true;
   }
 
   give(args: readonly unknown[], captures: Record<string, unknown>): void {

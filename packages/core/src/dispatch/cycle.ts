@@ -15,6 +15,8 @@ export class Cycle {
   caller: ActionContext | undefined = undefined;
   /** The endpoint, or the target of a `detach`, whose handler ran last. Absent if the chain ended before one. */
   ran: AppAction | undefined = undefined;
+  /** The body as that handler left it, if it left a status of success. */
+  success: unknown = undefined;
   visited = false;
   /** Set by a `go`, after which nothing more runs here, not even `end`. */
   abandoned = false;
@@ -73,12 +75,18 @@ export class Cycle {
     Object.assign(this.stash, values);
   }
 
+  /** A link that runs again voids its earlier verdict, and those below it, which were about other values. */
+  linkEntered(link: AppAction): void {
+    const passed = this.#passed;
+    if (passed?.delete(link) !== true) return;
+    for (const below of passed.keys()) if (below.links.includes(link)) passed.delete(below);
+  }
+
   linkPassed(link: AppAction, c: ActionContext): void {
     const passed = this.#passed;
     if (passed === undefined) return void this.#linksPassed++;
-    // What the links below concluded was about this link's earlier values.
-    if (passed.has(link))
-      for (const below of passed.keys()) if (below.links.includes(link)) passed.delete(below);
+    // It may have run twice at once.
+    this.linkEntered(link);
     passed.set(link, c.segments ?? this.segmentsOf(link));
   }
 
@@ -115,9 +123,11 @@ export class Cycle {
     const { res } = this.request;
     const { body } = res;
     const isOwn = this.halt === undefined || this.halt.keepsBody === true;
-    if (!isOwn || body === undefined || res.status >= 300 || (typeof body === 'object' && isAnswer(body))) {
-      return undefined;
-    }
+    if (!isOwn || body === undefined || (typeof body === 'object' && isAnswer(body))) return undefined;
+    // The schema is not for an error's body or a link's text, but a later status does not free a result from it.
+    const isResult = typeof body === 'object' && body !== null && body === this.success;
+    if (res.status >= 300 && !isResult) return undefined;
+    if (typeof body === 'string' && this.halt !== undefined && this.ran === undefined) return undefined;
     try {
       res.body = checks.output(body);
       return undefined;

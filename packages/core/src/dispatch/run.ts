@@ -19,10 +19,13 @@ export class Run {
   context: ActionContext | undefined = undefined;
   /** False under `forward`, whose result goes to the caller and not into the response. */
   answers = true;
+  /** Whether an `around` waits for it. */
+  wrapped = false;
   result: unknown = undefined;
   failure: Failure | undefined = undefined;
-  /** `res.writes` before the running stage, to tell what that stage left from what was there. */
+  // The response before the running stage, to tell what that stage left from what was there.
   #writes = 0;
+  #body: unknown = undefined;
 
   constructor(
     readonly cycle: Cycle,
@@ -37,9 +40,9 @@ export class Run {
     while (this.index < this.end && this.failure === undefined && cycle.halt === undefined) {
       const stage = this.stages[this.index++]!;
       const c = stage.opens ? this.#open(stage.action) : this.context!;
+      this.noteResponse();
       if (stage.role === 'around') return runAround(this, stage, c);
 
-      this.#writes = cycle.request.res.writes;
       if (stage.role === 'result' && this.answers) cycle.ran = stage.action;
       const { call } = stage;
       let value: unknown;
@@ -64,11 +67,22 @@ export class Run {
     this.#finish();
   }
 
+  /** What is written to the response from here on is the running stage's doing. */
+  noteResponse(): void {
+    const { res } = this.cycle.request;
+    this.#writes = res.writes;
+    this.#body = res.body;
+  }
+
+  get wrote(): boolean {
+    return this.cycle.request.res.writes !== this.#writes;
+  }
+
   /** Notes what user code threw, unless it is only the signal of a halt that is already marked. */
   caught(thrown: unknown): void {
     const { halt } = this.cycle;
     if (halt !== undefined && (thrown === halt.signal || thrown === HALTED)) return;
-    if (halt?.refused) this.cycle.request.log.error({ err: thrown }, 'An action threw after it had refused');
+    if (halt?.refused) this.cycle.request.report(thrown, 'An action threw after it had refused');
     else this.failure ??= { thrown };
   }
 
@@ -78,12 +92,15 @@ export class Run {
   }
 
   /** Gives `verdict` as a gate's reason to end the chain. With no answer set, that is a 403. */
-  stop(c: ActionContext, verdict: unknown, writesBefore: number): void {
+  stop(c: ActionContext, verdict: unknown): void {
     const { res } = this.cycle.request;
     const gaveAnswer = verdict !== undefined && verdict !== false;
+    const { wrote } = this;
     if (gaveAnswer) res.body = verdict;
+    // A body from before is not this gate's answer, and may be just what it means to hold back.
+    else if (res.body === this.#body) res.body = undefined;
     const { status } = res;
-    const answered = res.writes !== writesBefore && (res.body !== undefined || status >= 300);
+    const answered = gaveAnswer || (wrote && (res.body !== undefined || status >= 300));
     const error = answered ? undefined : new HttpError(403, undefined, { code: 'CHAINRING_REFUSED' });
     const refused = !answered || status >= 400 || (!gaveAnswer && status < 300);
     const signal = error ?? (refused ? new HttpError(Math.max(status, 400)) : HALTED);
@@ -96,6 +113,7 @@ export class Run {
       c?.span?.close();
       c = this.context = this.cycle.contextFor(action);
     }
+    if (action?.kind === 'link') this.cycle.linkEntered(action);
     if (action !== undefined) c.span = this.cycle.request.trace?.open(c, action);
     return c;
   }
@@ -116,13 +134,19 @@ export class Run {
   #take(stage: Stage, c: ActionContext, value: unknown): void {
     if (this.failure !== undefined || this.cycle.halt !== undefined) return;
     try {
-      if (stage.role === 'result') this.setResult(value);
+      if (stage.role === 'result') this.#takeResult(value);
       else if (stage.role === 'revision') this.setResult(isRevision(value) ? value : this.#unrevised());
       else if (stage.role === 'loader') this.#judge(stage, c, unsent(value));
       else if (stage.role !== 'check') this.#judge(stage, c, value);
     } catch (thrown) {
       this.failure = { thrown };
     }
+  }
+
+  #takeResult(value: unknown): void {
+    this.setResult(value);
+    const { res } = this.cycle.request;
+    if (this.answers && res.status < 300) this.cycle.success = res.body;
   }
 
   /** The result after a stage that returned nothing, but may have set `c.res.body`. */
@@ -133,13 +157,13 @@ export class Run {
   #judge(stage: Stage, c: ActionContext, value: unknown): void {
     const { res } = this.cycle.request;
     const isData = typeof value === 'object' && value !== null;
-    if ((isData || typeof value === 'string') && isAnswer(value)) return this.stop(c, value, this.#writes);
-    const leftStatus = res.writes !== this.#writes && res.status >= 300;
+    if ((isData || typeof value === 'string') && isAnswer(value)) return this.stop(c, value);
+    const leftStatus = this.wrote && res.status >= 300;
     if (leftStatus || (stage.role === 'auto' ? value !== true : value === false)) {
       if (stage.role === 'auto' && value === undefined && !leftStatus) {
         c.log.warn('%s returned nothing, so the request is refused: an auto must return true', stage.action);
       }
-      return this.stop(c, false, this.#writes);
+      return this.stop(c, false);
     }
     if (isData && (stage.role === 'link' || stage.role === 'loader')) this.cycle.addToStash(value);
     if (stage.role === 'link' && stage.remaining === 0) this.cycle.linkPassed(stage.action!, c);
@@ -150,6 +174,8 @@ export class Run {
     const { halt } = this.cycle;
     const work = halt?.work;
     if (halt === undefined || work === undefined) return this.done(this);
+    // A `forward` leaves it to its caller, who first waits for all other jumps: one of them may yet refuse.
+    if (!this.answers && !(this.wrapped && halt.by.comesFrom(this.context!))) return this.done(this);
     halt.work = undefined;
     if (this.failure !== undefined) return this.done(this);
     work((failure) => {

@@ -27,7 +27,7 @@ export class Span implements TracedAction {
     c: ActionContext,
     readonly action: AppAction,
   ) {
-    this.args = c.args;
+    this.args = argsOf(c);
     this.depth = c.depth;
     this.#open = { at: performance.now(), stash: c.stash, before: { ...c.stash } };
   }
@@ -40,6 +40,15 @@ export class Span implements TracedAction {
     this.stashKeys = Object.keys(stash).filter(
       (key) => !Object.hasOwn(before, key) || !Object.is(stash[key], before[key as keyof typeof before]),
     );
+  }
+}
+
+/** A constraint's `parse` may throw. That is for the action to meet, and only if it reads its args. */
+function argsOf(c: ActionContext): readonly unknown[] {
+  try {
+    return c.args;
+  } catch {
+    return [];
   }
 }
 

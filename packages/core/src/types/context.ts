@@ -107,6 +107,8 @@ export interface RequestContext extends PluginContext {
    * `URL` to leave it.
    */
   redirect(to: string | URL, status?: 301 | 302 | 303 | 307 | 308): never;
+  /** Throws again a refusal, `detach`, `go` or redirect that a `catch` swallowed. Call it before you commit. */
+  throwIfHalted(): void;
 }
 
 interface ActionContext extends RequestContext {
