@@ -59,6 +59,7 @@ export class Declaration {
 
   onStart(handler: (action: ActionInfo, app: App) => void): this {
     this.#requireOpen('onStart');
+    requireHandler(handler, `\`onStart\` of ${this.privatePath}`);
     (this.starters ??= []).push(handler);
     return this;
   }

@@ -84,11 +84,13 @@ export class Graph {
     });
   }
 
-  /** Runs the actions' `onStart` handlers. */
+  /** Runs the actions' `onStart` handlers, the deepest first. */
   start(app: App): void {
     this.app = app;
-    for (const action of this.actions)
-      action.declaration.starters?.forEach((handler) => handler(action, app));
+    const starting = this.actions.filter(({ declaration }) => declaration.starters !== undefined);
+    for (const action of starting.sort((one, other) => other.links.length - one.links.length)) {
+      for (const handler of action.declaration.starters!) handler(action, app);
+    }
   }
 
   #add(controller: ControllerDeclaration, config: AppConfig, isLink: (path: string) => boolean): void {

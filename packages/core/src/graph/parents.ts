@@ -44,7 +44,7 @@ export class Parents {
     const declared = this.#declared(action);
     if (moved === undefined) return declared;
     // Whatever enters the controller's chains from outside moves, or the new parent would not guard all of it.
-    const located = declaration.declared.attributes.locate !== undefined;
+    const located = action.declared.chained !== declaration.declared.attributes.chained;
     const moves =
       declared === '/' ||
       declared === this.#resolve(controller.chained, declaration) ||

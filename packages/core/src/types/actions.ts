@@ -32,7 +32,10 @@ export interface Action<Needs = unknown, Args = readonly unknown[], Result = unk
   readonly privatePath: string;
   /** The `file:line` of its declaration. */
   readonly source: string;
-  /** Calls back once for each app that has the action, when its graph is ready. A throw stops start-up. */
+  /**
+   * Calls back once for each app that has the action, when its graph is ready. A throw stops start-up.
+   * A link's runs after those of the actions below it.
+   */
   onStart(handler: (action: ActionInfo, app: App) => void): this;
   /** For the compiler only: it has no value at run time. */
   readonly '~action': { readonly needs: Needs; readonly args: Args; readonly result: Result };
@@ -62,6 +65,7 @@ export interface Endpoint<
   Query = unknown,
   Result = unknown,
   Owners = unknown,
+  SentBody = unknown,
 >
   extends
     Action<Stash, Args, Result>,
@@ -84,6 +88,7 @@ export interface Endpoint<
     readonly owners: Owners;
     readonly args: Args;
     readonly body: Body;
+    readonly sent: SentBody;
     readonly query: Query;
   };
 }

@@ -32,8 +32,12 @@ export interface SharedAttributes<To, Body, Query> {
   readonly crossSite?: boolean;
   /** The CORS policy of every chain through this action, in place of one above it. `false` allows no other origin. */
   readonly cors?: CorsOptions | false;
-  /** For DSLs: chooses `chained` and `pathPart` at start-up, when it is known which links the app has. */
-  readonly locate?: (isLink: (privatePath: string) => boolean) => { chained: string; pathPart?: string };
+  /** For DSLs: chooses `chained`, `pathPart` and `methods` at start-up, when it is known which links the app has. */
+  readonly locate?: (isLink: (privatePath: string) => boolean) => {
+    chained?: string;
+    pathPart?: string;
+    methods?: readonly string[];
+  };
   /** Notes for tools. */
   readonly meta?: ActionMeta;
 }

@@ -1,5 +1,5 @@
 import type { Answer } from '../response/answer.js';
-import type { Infer, Returned, Schema } from '../validation/schema.js';
+import type { Infer, Returned, Schema, Sent } from '../validation/schema.js';
 import type { AnyLink, Awaitable, Endpoint, Link, LinkResult, PrivateAction, Verdict } from './actions.js';
 import type { AppType, Empty } from './app-types.js';
 import type { Args, CaptureArgs, Chained, EndpointAttributes, LinkAttributes } from './attributes.js';
@@ -68,7 +68,8 @@ type Declared<Stash, Captures, Owners, Own, To, Body, Query, Matcher, Result> = 
   Infer<Body>,
   Infer<Query>,
   Result,
-  From<To, 'owners', Owners>
+  From<To, 'owners', Owners>,
+  Sent<Body>
 >;
 
 /**
@@ -132,7 +133,7 @@ export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home ex
 
   /** Declares a link. What its handler returns is added to the stash of everything below it. */
   link<Result extends LinkResult = void>(
-    this: StashKeysKeepTheirTypes<NoInfer<Added<Result>>>,
+    this: NoInfer<StashKeysKeepTheirTypes<Added<Result>>>,
     name: string,
     handler?: (c: Context<Stash, Captures, [], undefined, undefined, Owners>) => Awaitable<Result>,
   ): Link<Stash & Added<Result>, Captures, Owners, Home, Stash, []>;

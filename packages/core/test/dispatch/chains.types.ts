@@ -202,6 +202,15 @@ function audited<Stash extends { me: User }, Captures>(parent: Parent<Stash, Cap
 }
 audited(post).get('log', (c) => c.stash.auditor + c.stash.post + c.captures.slug);
 
+function listed<Stash extends { me: User }, Captures>(
+  parent: Parent<Stash, Captures>,
+  of: (stash: Stash) => string[],
+) {
+  const list = parent.link('list', (c) => ({ list: of(c.stash) }));
+  return list.get('index', (c) => c.stash.list.length + c.stash.me.id);
+}
+listed(post, (stash) => [stash.post]);
+
 // A function of a context says what it needs, too.
 const nameOf = (c: Context<{ user: User }>): string => c.stash.user.name;
 user.get('name', nameOf);

@@ -13,6 +13,8 @@ export function nearestName(wanted: string, among: readonly Vertex[]): Vertex | 
   let tolerance = Math.min(3, Math.max(1, Math.floor(wanted.length / 3)));
   for (const vertex of among) {
     const name = vertex.action.name.toLowerCase();
+    // A DSL may put the count of captures in a link's name, as in `/user:1`.
+    if (name.replace(/:\d+$/, '') === lower) return vertex;
     if (name.endsWith(ending)) namesake ??= vertex;
     if (Math.abs(name.length - lower.length) > tolerance) continue;
     const distance = editDistance(lower, name);
