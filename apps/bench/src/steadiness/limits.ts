@@ -126,11 +126,11 @@ function sizes(run: Run): Promise<Target[]> {
 function deadlines({ folder, quick }: Run): Promise<Target[]> {
   const ms = quick ? 200 : 1000;
   const stalls = {
-    headerTimeout: 'GET /echo HTTP/1.1\r\nHost: localhost\r\nX-Unfinished: ',
-    bodyTimeout:
+    headerTimeoutMs: 'GET /echo HTTP/1.1\r\nHost: localhost\r\nX-Unfinished: ',
+    bodyTimeoutMs:
       'POST /data HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Type: application/json\r\nContent-Length: 100000\r\n\r\n[',
   };
-  return withServer({ folder, flags, limits: { headerTimeout: ms, bodyTimeout: ms } }, async (port) => {
+  return withServer({ folder, flags, limits: { headerTimeoutMs: ms, bodyTimeoutMs: ms } }, async (port) => {
     const rows: string[][] = [];
     const targets: Target[] = [];
     for (const [setting, start] of Object.entries(stalls)) {

@@ -26,7 +26,7 @@ export class AppState {
   readonly log: Logger;
   /** False under `logger: false`, when a request does not even read the clock. */
   readonly logs: boolean;
-  readonly limits: Required<Pick<Limits, 'targetLength' | 'segments' | 'headerSize' | 'headerTimeout'>>;
+  readonly limits: Required<Pick<Limits, 'targetLength' | 'segments' | 'headerSize' | 'headerTimeoutMs'>>;
   readonly traffic = new Traffic();
   // Each of these is absent in an app that does not use it.
   readonly cors: CorsPolicies | undefined;
@@ -55,8 +55,8 @@ export class AppState {
   constructor(options: AppOptions) {
     checkAppOptions(options);
     const { controllers, config = {}, limits = {}, logger = true, plugins = [], onError } = options;
-    const { targetLength = 8192, segments = 256, headerSize = 16_384, headerTimeout = 30_000 } = limits;
-    this.limits = { targetLength, segments, headerSize, headerTimeout };
+    const { targetLength = 8192, segments = 256, headerSize = 16_384, headerTimeoutMs = 30_000 } = limits;
+    this.limits = { targetLength, segments, headerSize, headerTimeoutMs };
     this.graph = new Graph({
       controllers,
       config,

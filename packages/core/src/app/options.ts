@@ -20,7 +20,7 @@ export interface Limits extends BodyLimits {
   /** The bytes of the request line and headers, beyond `targetLength`. Default: 16 KiB. */
   readonly headerSize?: number;
   /** The milliseconds that the headers may take to arrive. Default: 30 seconds. */
-  readonly headerTimeout?: number;
+  readonly headerTimeoutMs?: number;
   /** Nested `forward`, `visit` and `go` calls. Default: 100. */
   readonly jumps?: number;
 }
@@ -74,11 +74,11 @@ const LIMITS: Rules<Limits> = {
   targetLength: wholeNumber(1, MOST_HEAD_BYTES),
   segments: COUNT,
   headerSize: wholeNumber(1, MOST_HEAD_BYTES),
-  headerTimeout: DURATION,
+  headerTimeoutMs: DURATION,
   jumps: COUNT,
   bodySize: CHECKED_LATER,
   bodyDepth: CHECKED_LATER,
-  bodyTimeout: CHECKED_LATER,
+  bodyTimeoutMs: CHECKED_LATER,
   formFields: CHECKED_LATER,
   uploadSize: CHECKED_LATER,
   uploadFiles: CHECKED_LATER,

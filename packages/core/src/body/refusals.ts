@@ -8,12 +8,12 @@ const EXCESS: Readonly<Record<keyof BodyLimits, (limit: number) => string>> = {
   formFields: (limit) => `The form has more than ${limit} fields`,
   uploadSize: (limit) => `The upload is larger than ${limit} bytes`,
   uploadFiles: (limit) => `The form has more than ${limit} files`,
-  bodyTimeout: (limit) => `The body did not arrive within ${limit} ms`,
+  bodyTimeoutMs: (limit) => `The body did not arrive within ${limit} ms`,
 };
 
 export function overLimit(limits: Required<BodyLimits>, name: keyof BodyLimits): HttpError {
   const message = `${EXCESS[name](limits[name])} (limits.${name}).`;
-  return name === 'bodyTimeout'
+  return name === 'bodyTimeoutMs'
     ? new HttpError(408, message, { code: 'CHAINRING_BODY_TIMEOUT' })
     : new HttpError(413, message, { code: 'CHAINRING_BODY_TOO_LARGE' });
 }

@@ -76,7 +76,7 @@ export class BodySource {
     }
     if (raw.readableEnded) return this.#end();
     if (raw.destroyed) return this.fail(cutShort());
-    if (limits.bodyTimeout <= MAX_DELAY && untimed.push(this) === 1) setImmediate(startClocks);
+    if (limits.bodyTimeoutMs <= MAX_DELAY && untimed.push(this) === 1) setImmediate(startClocks);
 
     const broken = (cause?: unknown): void => {
       if (!raw.readableEnded && this.#sink !== undefined) this.fail(cutShort(cause));
@@ -97,7 +97,7 @@ export class BodySource {
   startClock(): void {
     if (this.#sink === undefined) return;
     const { limits } = this;
-    this.#timer = setTimeout(() => this.fail(overLimit(limits, 'bodyTimeout')), limits.bodyTimeout);
+    this.#timer = setTimeout(() => this.fail(overLimit(limits, 'bodyTimeoutMs')), limits.bodyTimeoutMs);
   }
 
   pause(): void {

@@ -15,7 +15,7 @@ export interface BodyLimits {
   /** The files of one request. Default: 20. */
   readonly uploadFiles?: number;
   /** The milliseconds that a body may take to arrive. Default: 5 minutes. */
-  readonly bodyTimeout?: number;
+  readonly bodyTimeoutMs?: number;
 }
 
 /** The options of `createApp` that say how requests are read. */
@@ -51,7 +51,7 @@ const DEFAULT_LIMITS: Required<BodyLimits> = {
   formFields: 1000,
   uploadSize: 100 * MIB,
   uploadFiles: 20,
-  bodyTimeout: 5 * 60_000,
+  bodyTimeoutMs: 5 * 60_000,
 };
 const MIN_SECRET_LENGTH = 32;
 

@@ -37,7 +37,7 @@ export function refuseUnparsed(app: AppState, error: ParseError, socket: Duplex)
 
 function refusalFor({ limits }: AppState, { code = '', rawPacket }: ParseError): HttpError | undefined {
   if (code === 'ERR_HTTP_REQUEST_TIMEOUT') {
-    const message = `The headers took longer than limits.headerTimeout (${limits.headerTimeout} ms).`;
+    const message = `The headers took longer than limits.headerTimeoutMs (${limits.headerTimeoutMs} ms).`;
     return new HttpError(408, message, { code: 'CHAINRING_HEADER_TIMEOUT' });
   }
   if (code === 'HPE_HEADER_OVERFLOW') {

@@ -9,17 +9,20 @@ import type { ListenOptions } from './listen-options.js';
 /** A server of the kind asked for, with the app's limits. An HTTP/2 one has all of `Server` that is used. */
 export async function createAppServer(app: AppState, options: ListenOptions): Promise<Server> {
   const { tls, http2 = false, keepAliveMs = 72_000 } = options;
-  const { targetLength, headerSize, headerTimeout } = app.limits;
+  const { targetLength, headerSize, headerTimeoutMs } = app.limits;
   const settings = {
     maxHeaderSize: targetLength + headerSize,
-    headersTimeout: headerTimeout,
+    headersTimeout: headerTimeoutMs,
     // Reading a body has its own limit and refusal. This only ends a body that nobody reads.
-    requestTimeout: Math.min(headerTimeout + app.requestSettings.limits.bodyTimeout + 60_000, LONGEST_TIMER),
+    requestTimeout: Math.min(
+      headerTimeoutMs + app.requestSettings.limits.bodyTimeoutMs + 60_000,
+      LONGEST_TIMER,
+    ),
     // Node's own half a minute would double the time limit.
-    connectionsCheckingInterval: Math.ceil(Math.min(headerTimeout / 4, 1000)),
+    connectionsCheckingInterval: Math.ceil(Math.min(headerTimeoutMs / 4, 1000)),
     keepAliveTimeout: keepAliveMs,
   };
-  const secure = tls && { handshakeTimeout: headerTimeout, noDelay: true, ...tls };
+  const secure = tls && { handshakeTimeout: headerTimeoutMs, noDelay: true, ...tls };
 
   let server: Server;
   if (http2) {

@@ -95,7 +95,7 @@ test('a body has 5 minutes, also through app.fetch', async () => {
   vi.useRealTimers();
   expect(await (await answer).json()).toMatchObject({
     status: 408,
-    detail: expect.stringContaining('limits.bodyTimeout'),
+    detail: expect.stringContaining('limits.bodyTimeoutMs'),
   });
 });
 

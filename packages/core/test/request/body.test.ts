@@ -185,10 +185,10 @@ describe('limits', () => {
   });
 
   test('a body that stalls is 408', async () => {
-    const { open, app } = await echo({ limits: { bodyTimeout: 30 } });
+    const { open, app } = await echo({ limits: { bodyTimeoutMs: 30 } });
     const { socket, answer } = open('POST', '/data', { ...JSON_TYPE, 'content-length': 10 });
     socket.write('{');
-    expect(await answer).toMatchObject(refused(408, 'CHAINRING_BODY_TIMEOUT', 'limits.bodyTimeout'));
+    expect(await answer).toMatchObject(refused(408, 'CHAINRING_BODY_TIMEOUT', 'limits.bodyTimeoutMs'));
     socket.destroy();
     const stalled = { method: 'POST', headers: JSON_TYPE, body: new ReadableStream(), duplex: 'half' };
     expect((await app.fetch(new Request('http://localhost/data', stalled))).status).toBe(408);

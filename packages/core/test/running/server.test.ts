@@ -21,7 +21,7 @@ describe('options', () => {
     [{ logger: { stream: {} } }, /pino\(options, stream\)/],
     [{ debug: 'false' }, /`debug`.* is 'false'/],
     [{ limits: { bodysize: 1 } }, /Did you mean "bodySize"/],
-    [{ limits: { headerTimeout: 2 ** 32 } }, /headerTimeout/],
+    [{ limits: { headerTimeoutMs: 2 ** 32 } }, /headerTimeoutMs/],
     [{ plugins: [cors] }, /not a plugin/],
     [{ plugins: [{ name: 'a', onReqest() {} }] }, /Did you mean "onRequest"/],
     [{ plugins: [{ name: 'a', context: { req: () => 1 } }] }, /`c.req`, which is taken/],
@@ -117,7 +117,7 @@ describe('the head of a request', () => {
   });
 
   test('each refusal names its setting', async () => {
-    const url = await start(build(site, { limits: { headerTimeout: 100 } }).app);
+    const url = await start(build(site, { limits: { headerTimeoutMs: 100 } }).app);
     expect(await raw(url, `GET ${'/a'.repeat(257)}`)).toMatch(/^HTTP\/1.1 414 .*limits\.segments/s);
     expect(await raw(url, 'GET /', `x: ${'a'.repeat(30_000)}`)).toMatch(
       /^HTTP\/1.1 431 .*limits\.headerSize/s,
@@ -125,7 +125,7 @@ describe('the head of a request', () => {
     const slow = await open(url);
     slow.socket.write('GET / HTTP/1.1\r\nhost: x');
     await slow.closed;
-    expect(slow.text).toMatch(/^HTTP\/1.1 408 .*limits\.headerTimeout/s);
+    expect(slow.text).toMatch(/^HTTP\/1.1 408 .*limits\.headerTimeoutMs/s);
   });
 
   test('absolute-form, * and what is neither', async () => {
