@@ -35,6 +35,18 @@ const SOLE_FACTORY_NAME = /^(?:create|build|make|open|setup)|App/;
 /** How long a module that is still busy may take to call `listen`, once it has made an app. */
 const GRACE_MS = 1000;
 
+/** For the failures that come from the project's set-up, and not from the line that they name. */
+const REMEDIES: readonly (readonly [symptom: RegExp, remedy: string])[] = [
+  [
+    /Top-level await .* "cjs"|await is only valid in async/,
+    'A top-level `await` needs an ES module: put "type": "module" in package.json.',
+  ],
+  [
+    /^Cannot find (?:package|module) '(?![./\\]|\w:)/,
+    'Run `npm install`, and see that package.json lists what the app imports.',
+  ],
+];
+
 /** Imports the entries in turn, until one exports an app, gives one from a function, or calls `listen`. */
 export async function findApp({ files, exportName }: Entries, tool: Interception): Promise<FoundApp> {
   const created = new Map<App, AppOptions>();
@@ -148,7 +160,13 @@ function near(file: string): string {
 
 function notLoaded(file: string, cause: unknown): unknown {
   if ((cause as Error | undefined)?.name === 'ChainringError') return cause;
-  return new ChainringError('CHAINRING_APP_NOT_LOADED', `${near(file)} could not be loaded.`, { cause });
+  const remedy = REMEDIES.find(([symptom]) =>
+    symptom.test(String((cause as Error | undefined)?.message)),
+  )?.[1];
+  return new ChainringError('CHAINRING_APP_NOT_LOADED', `${near(file)} could not be loaded.`, {
+    remedy,
+    cause,
+  });
 }
 
 function ambiguous(file: string, exports: Exports): ChainringError {
