@@ -38,6 +38,32 @@ describe('explain', () => {
     expect(losers[0]).toMatchObject({ endpoint: '/any', reason: expect.stringMatching(/chain/) });
   });
 
+  test('says why each pattern that fits the path lost', () => {
+    const site = appOf(
+      (root) => {
+        root.get('chain', { pathPart: 'img/logo.png' }, ok);
+        root.get('named', { pattern: '/img/:name.:ext' }, ok);
+        root.endpoint('rest', { pattern: '/img/*' }, ok);
+        root.post('upload', { pattern: '/img/:name' }, ok);
+        root.get('secure', { pattern: '/img/:name', scheme: 'https' }, ok);
+        root.get('elsewhere', { pattern: '/css/:name' }, ok);
+      },
+      { plugins: [mount('/img/old', ok)] },
+    );
+    const reasons = (path) => {
+      const { losers } = explain(site, requestOf('GET', `http://localhost${path}`));
+      const patterns = losers.filter(({ kind }) => kind === 'pattern');
+      return Object.fromEntries(patterns.map(({ endpoint, reason }) => [endpoint, reason]));
+    };
+    const saying = (text) => expect.stringContaining(text);
+    const misfits = { '/upload': saying('only POST, not GET'), '/secure': saying('`scheme`') };
+    const late = saying('after chains');
+    expect(reasons('/img/logo.png')).toEqual({ '/named': late, '/rest': late, ...misfits });
+    expect(reasons('/img/cat.png')).toEqual({ '/rest': saying('/named is more specific'), ...misfits });
+    expect(reasons('/img/old/cat')).toEqual({ '/rest': saying('a mount') });
+    expect([reasons('/nowhere'), reasons('/img/%zz')]).toEqual([{}, {}]);
+  });
+
   test('names the captures of a regex and a pattern', () => {
     const takes = (url) =>
       ask('GET', url)
@@ -128,4 +154,9 @@ describe('routes', () => {
     expect(print('markdown', undefined, odd)).toContain('| `` /a\\|`"]<b> `` |');
     expect(print('mermaid', undefined, odd)).toContain('(["GET /a#124;#96;#34;#93;#60;b#62;<br>/a"])');
   });
+});
+
+test('routes points to --app when its filter looks like a module', () => {
+  const { stderr } = printRoutes(app, { filter: 'src/app.ts', format: 'table' }, plain);
+  expect(stderr).toContain('--app');
 });

@@ -1,6 +1,7 @@
 import type { ActionInfo, App } from '@chainring/core';
 import type { AskedRequest } from '../command/request.js';
 import { mountName, routeOf, serves, type AppAction, type Route } from '../routes/routes.js';
+import { losingPatterns } from './patterns.js';
 
 /** An action that will run. */
 export interface Step {
@@ -63,7 +64,7 @@ export function explain(app: App, request: AskedRequest): Account {
     ...blank,
     ...verdict,
     summary: `${method} ${url} ${verdict.summary}`,
-    losers,
+    losers: [...losers, ...losingPatterns(app, { ...request, target }, routing)],
     omitted,
   };
 }

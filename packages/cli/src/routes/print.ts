@@ -24,7 +24,8 @@ export function printRoutes(
   const stdout = writers[format]();
   if (format === 'table' ? stdout !== '' : routes.length > 0) return { status: 0, stdout };
   if (!filter) return { status: 0, stdout, stderr: 'The app has no routes.' };
-  return { status: 1, stdout, stderr: `No route has "${printable(filter)}" in it.` };
+  const hint = /\.[cm]?[jt]sx?$/.test(filter) ? " To name the app's module, use --app." : '';
+  return { status: 1, stdout, stderr: `No route has "${printable(filter)}" in it.${hint}` };
 }
 
 export function drawTables(tables: readonly Table[], { width }: Terminal): string {
