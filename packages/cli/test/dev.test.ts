@@ -1,4 +1,6 @@
+import { pino } from 'pino';
 import { expect, test, vi } from 'vitest';
+import { readable } from '../src/dev/log.js';
 import { appWith, project } from './project.js';
 
 const until = (check) => vi.waitFor(check, { timeout: 40_000, interval: 50 });
@@ -106,3 +108,24 @@ test('serves an app that is slow to listen only once, and restarts for JSON that
   await next(/word\.json changed.*Serving/s);
   expect(await text(url)).toBe('new');
 });
+
+test('writes the log as text, without secrets or the requests of the inspector', async () => {
+  const site = project({
+    'app.ts':
+      appWith(`root.get('note', (c) => void c.log.warn({ n: 1, token: 'hush' }, 'one\\n200 GET /\\x1b'));
+      root.get('boom', () => { throw new Error('broken'); });`),
+  });
+  const { next, output } = dev(site, '--port', '0');
+  const url = await next(/Serving (http:[^,]+),.*\n/);
+  for (const path of ['_chainring', 'note', 'boom']) await text(`${url}/${path}`);
+  await next(/^warn one\n {2}200 GET \/\\u001b {2}n=1 {2}token="\[redacted\]"\n/);
+  await next(/^204 GET \/note {2}\/note {2}[\d.]+ ms\n/);
+  await next(/^error .*\n {2}Error: broken\n +at .*app\.ts:3/);
+  await next(/\n500 GET \/boom /);
+  expect(output.stdout).not.toContain('"level"');
+});
+
+test.each([false, { messageKey: 'text' }, { transport: { target: 'x' } }, pino()])(
+  'leaves a logger that the app has set up alone (%#)',
+  (logger) => expect(readable(logger, { width: 80, colour: false })).toBe(logger),
+);

@@ -43,7 +43,7 @@ export async function dev(options: DevOptions, output: Output): Promise<void> {
 
   const start = (): void => {
     const lastPort = last && Number(new URL(last.url).port);
-    const job: DevJob = { entries, host: options.host, port: options.port, lastPort };
+    const job: DevJob = { entries, host: options.host, port: options.port, lastPort, output };
     let explained = false;
     const waiting = paint(output, 'yellow', 'Waiting for a change.');
     const started = new AppProcess<DevReport>('../dev/serve', job, output.json ? 2 : 1, (report) => {

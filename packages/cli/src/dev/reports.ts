@@ -1,6 +1,7 @@
 import type { Problem, Table } from '@chainring/dispatcher';
 import type { Failure } from '../command/outcome.js';
 import type { Entries } from '../load/entries.js';
+import type { Output } from '../load/questions.js';
 import type { Route } from '../routes/routes.js';
 
 /** What the process that serves the app is told. */
@@ -11,6 +12,7 @@ export interface DevJob {
   readonly port: number | undefined;
   /** The port of the last run, which is kept where any free one would do. */
   readonly lastPort: number | undefined;
+  readonly output: Output;
 }
 
 export interface Listening {

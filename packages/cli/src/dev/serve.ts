@@ -8,6 +8,7 @@ import { inspector } from '../inspector/inspector.js';
 import { receiveJob, report } from '../load/app-process.js';
 import { findApp, ON_LISTEN } from '../load/find-app.js';
 import { routesOf } from '../routes/routes.js';
+import { readable } from './log.js';
 import type { DevJob, DevReport } from './reports.js';
 
 const job = await receiveJob<DevJob>();
@@ -17,7 +18,8 @@ let unasked: { readonly app: App; readonly started: Promise<{ url: string }> } |
 findApp(job.entries, {
   onCreate(options) {
     const others = (options.plugins ?? []).filter((plugin) => plugin?.name !== 'inspector');
-    return { ...options, debug: true, plugins: [inspector(), ...others] };
+    const logger = job.output.json ? options.logger : readable(options.logger, job.output);
+    return { ...options, logger, debug: true, plugins: [inspector(), ...others] };
   },
   // An app that was slow to call `listen` is being served already.
   onListen: (app, options) => (app === unasked?.app ? unasked.started : listen(app, options)),
