@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { HttpError } from '@chainring/core';
-import { formError, simpleCrud } from '@chainring/rest';
+import { checkRoleForPost, checkRoleForPut, formError, simpleCrud } from '@chainring/rest';
 import { anyone, as, formErrorOf, onBothDatabases, serve } from './support/databases.js';
 
 const TABLES = `
@@ -81,7 +81,7 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
       formErrorOf({ name: 'taken' }),
     );
     const dangling = await client.patch('/users/1', { json: { team_id: 9 }, status: 400 });
-    expect(dangling.body).toEqual(formErrorOf(kind === 'SQLite' ? {} : { team_id: 'invalid' }));
+    expect(dangling.body).toEqual(formErrorOf({ team_id: 'invalid' }));
     await db.insertInto('notes').values({ user_id: 1 }).execute();
     expect((await client.delete('/users/1', { status: 409 })).body).toEqual({
       error: 'other rows refer to this one',
@@ -96,7 +96,7 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
     ['zod', z.looseObject({ name: z.string(), id: z.int(), made_by: z.int() })],
     ['valibot', v.looseObject({ name: v.string(), id: v.number(), made_by: v.number() })],
   ])('only the fields of a %s are written, and never the key or the owner', async (_name, schema) => {
-    const { client, stored } = await users({ body: schema, patchBody: schema, ownerColumn: 'made_by' });
+    const { client, stored } = await users({ body: schema, ownerColumn: 'made_by' });
     const json = { name: 'Ann', id: 50, made_by: 9, secret: 'mine', SECRET: 'mine' };
     await client.post('/users', { json, ...as(7) });
     await client.put('/users/1', { json, ...as(7) });
@@ -110,6 +110,7 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
       { ...body, properties: { name: { type: 'string' }, age: { type: 'integer', default: 18 } } },
     ],
     ['zod', z.object({ name: z.string(), age: z.int().default(18) })],
+    ['valibot', v.object({ name: v.string(), age: v.optional(v.number(), 18) })],
   ])('PATCH applies no default of a %s', async (_name, schema) => {
     const { client, stored } = await users({ body: schema });
     await client.post('/users', { json: { name: 'Ann', age: 40 } });
@@ -152,7 +153,7 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
       await client.patch('/users/1', { json: {}, ...as(id), status: 403 });
   });
 
-  test('an endpoint that the app adds is guarded by its method at the same URL, and as a read below it', async () => {
+  test('an endpoint that the app adds is guarded by its method', async () => {
     const config = {
       readRoles: 'signedIn',
       deleteRoles: ['admin'],
@@ -160,14 +161,168 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
     };
     const { client } = await users(config, ({ object }) => {
       object.delete('index', () => ({ own: true }));
-      object.post('poke', (c) => ({ poked: c.stash.object.name }));
     });
     await client.post('/users', { json: { name: 'Ann' } });
     await client.put('/users/1', { json: {}, status: 405 });
     await client.delete('/users/1', { ...as(1), status: 403 });
     expect((await client.delete('/users/1', { ...as(1, 'admin'), status: 200 })).body).toEqual({ own: true });
-    await client.post('/users/1/poke', { status: 401 });
-    expect((await client.post('/users/1/poke', { ...as(1), status: 200 })).body).toEqual({ poked: 'Ann' });
+  });
+
+  test("a deeper write needs the resource's right to write, unless it has a guard of its own", async () => {
+    const config = {
+      readRoles: ['staff'],
+      createRoles: ['maker'],
+      updateRoles: ['editor'],
+      deleteRoles: ['admin'],
+      ownerColumn: 'made_by',
+    };
+    const done = () => ({});
+    const { client } = await users(config, ({ base, object }, _root, db) => {
+      base.post('import', done);
+      object.link('deep').endpoint('photo', { get: done, post: done, put: done, delete: done });
+      const like = object.endpoint('like', { post: done, put: done });
+      checkRoleForPost(like, { createRoles: 'signedIn' });
+      checkRoleForPut(object.delete('unlike', done), { deleteRoles: 'signedIn' });
+      const notes = { db, result: 'notes', columns: { id: 'Int' }, body: z.object({}), ...anyone };
+      simpleCrud(object, { ...notes, objectKey: 'note' }).base.post('sort', done);
+    });
+    await client.post('/users', { json: { name: 'Ann' }, ...as(7, 'maker') });
+    const people = {
+      staff: as(1, 'staff'),
+      maker: as(2, 'staff', 'maker'),
+      editor: as(3, 'staff', 'editor'),
+      admin: as(4, 'staff', 'admin'),
+      owner: as(7, 'staff'),
+      outsider: as(7, 'maker', 'editor', 'admin'),
+    };
+    const admitted = async (method, path) => {
+      const names = [];
+      for (const [name, user] of Object.entries(people))
+        if ((await client.request(method, path, user)).status === 200) names.push(name);
+      return names;
+    };
+    const readers = ['staff', 'maker', 'editor', 'admin', 'owner'];
+    expect(await admitted('POST', '/users/import')).toEqual(['maker']);
+    expect(await admitted('GET', '/users/1/deep/photo')).toEqual(readers);
+    expect(await admitted('POST', '/users/1/deep/photo')).toEqual(['editor', 'owner']);
+    expect(await admitted('PUT', '/users/1/deep/photo')).toEqual(['editor', 'owner']);
+    expect(await admitted('DELETE', '/users/1/deep/photo')).toEqual(['admin', 'owner']);
+    expect(await admitted('POST', '/users/1/like')).toEqual(readers);
+    expect(await admitted('PUT', '/users/1/like')).toEqual(['editor', 'owner']);
+    expect(await admitted('DELETE', '/users/1/unlike')).toEqual(readers);
+    expect(await admitted('POST', '/users/1/notes/sort')).toEqual(readers);
+  });
+
+  test.each([
+    ['a refusal', (c) => c.fail(409), 409],
+    ['a refusal by another action', (c) => c.forward('/refuse'), 410],
+    ['a redirect', (c) => c.redirect('/users', 303), 303],
+  ])('%s that a hook catches still rolls back', async (_name, halt, status) => {
+    const swallow = (c) =>
+      Promise.resolve(c)
+        .then(halt)
+        .catch(() => {});
+    const hooks = {
+      create: (c, { values, insert }) => swallow(c).then(() => insert(values)),
+      update: (c, { values, save }) => save(values).then(() => swallow(c)),
+      beforeDelete: swallow,
+    };
+    const { client, db, stored } = await users(hooks, (_made, root) =>
+      root.private('refuse', (c) => c.fail(410)),
+    );
+    await db.insertInto('users').values({ name: 'Ann' }).execute();
+    await client.post('/users', { json: { name: 'Bob' }, status });
+    await client.patch('/users/1', { json: { name: 'Cy' }, status });
+    await client.delete('/users/1', { status });
+    expect(await stored()).toMatchObject([{ name: 'Ann' }]);
+  });
+
+  test.each([
+    ['JSON Schema', body],
+    ['zod', z.object({ name: z.string(), age: z.number().optional(), team_id: z.int().optional() })],
+    ['valibot', v.object({ name: v.string(), age: v.optional(v.number()), team_id: v.optional(v.number()) })],
+  ])('one answer names what a %s, the columns and `references` refuse', async (name, schema) => {
+    const { client } = await users((db) => ({
+      body: schema,
+      references: { team_id: () => db.selectFrom('teams').where('org', '=', 1) },
+    }));
+    await client.post('/users', { json: { name: 'Ann' } });
+    const refusal = async (method, path, options) => (await client.request(method, path, options)).body;
+    const all = formErrorOf({ name: 'invalid', age: 'invalid', team_id: 'invalid' });
+    for (const [method, path] of [
+      ['POST', '/users'],
+      ['PUT', '/users/1'],
+      ['PATCH', '/users/1'],
+    ]) {
+      for (const bad of [7, 'a\0b'])
+        expect(await refusal(method, path, { json: { name: bad, age: 1e30, team_id: 2 } })).toEqual(all);
+      expect(await refusal(method, path, { json: { name: 7, age: 1, team_id: 1 } })).toEqual(
+        formErrorOf({ name: 'invalid' }),
+      );
+    }
+    // Core reads a form's text as numbers only for a schema that can describe itself.
+    if (name === 'valibot') return;
+    expect(await refusal('POST', '/users', { form: { age: '1', team_id: '2' } })).toEqual(
+      formErrorOf({ name: 'missing', team_id: 'invalid' }),
+    );
+  });
+
+  test('a field that the schema or a hook makes fit its column is not named', async () => {
+    const age = z.string().transform((word) => word.length);
+    const create = (_c, { values, insert }) => insert({ ...values, age: values.age.length });
+    for (const config of [
+      { body: z.object({ name: z.string(), age }) },
+      { body: z.object({ name: z.string(), age: z.string() }), create },
+    ]) {
+      const { client } = await users(config);
+      const refused = await client.post('/users', { json: { age: 'old' }, status: 400 });
+      expect(refused.body).toEqual(formErrorOf({ name: 'missing' }));
+      await client.post('/users', { json: { name: 'Ann', age: 'old' } });
+    }
+  });
+
+  test("a valibot schema's PATCH keeps the rules of its fields", async () => {
+    const name = v.pipe(v.string(), v.trim(), v.minLength(2));
+    const { client, stored } = await users({ body: v.strictObject({ name, age: v.number() }) });
+    await client.post('/users', { json: { name: 'Ann', age: 1 } });
+    await client.patch('/users/1', { json: { name: ' Bo ' } });
+    const refused = await client.patch('/users/1', { json: { name: 'B', secret: 1 }, status: 400 });
+    expect(refused.body).toEqual(formErrorOf({ name: 'invalid', secret: 'invalid' }));
+    await client.patch('/users/1', { json: [], status: 400 });
+    expect(await stored()).toMatchObject([{ name: 'Bo', age: 1 }]);
+  });
+
+  test('of several foreign keys the broken one is named, and so is a taken column that a hook wrote', async () => {
+    const { db } = await open(
+      `${TABLES}
+      create table shelf_rows (org integer, code text, primary key (org, code));
+      insert into shelf_rows values (1, 'a'), (2, 'b');
+      create table stored_items (slug text primary key, team_id integer references teams (id), org integer,
+        row_code text, foreign key (org, row_code) references shelf_rows)`,
+      [new CamelCasePlugin()],
+    );
+    const client = serve((api) =>
+      simpleCrud(api, {
+        db,
+        result: 'storedItems',
+        name: 'items',
+        key: 'slug',
+        columns: { slug: 'Slug' },
+        resultCond: { org: 1 },
+        body: z.object({ title: z.string(), teamId: z.int(), rowCode: z.string() }),
+        create: (_c, { values: { title, ...values }, insert }) => insert({ ...values, slug: title }),
+        ...anyone,
+      }),
+    );
+    const json = { title: 'x', teamId: 1, rowCode: 'a' };
+    const refusal = async (changes, status) =>
+      (await client.post('/items', { json: { ...json, ...changes }, status })).body;
+    expect(await refusal({ teamId: 9 }, 400)).toEqual(formErrorOf({ teamId: 'invalid' }));
+    expect(await refusal({ rowCode: 'b' }, 400)).toEqual(formErrorOf({ rowCode: 'invalid' }));
+    await client.post('/items', { json });
+    expect(await refusal({}, 409)).toEqual(formErrorOf({ slug: 'taken' }));
+    const moved = await client.patch('/items/x', { json: { rowCode: 'b' }, status: 400 });
+    expect(moved.body).toEqual(formErrorOf({ rowCode: 'invalid' }));
   });
 
   test('a verb that is replaced keeps its guard and validation', async () => {

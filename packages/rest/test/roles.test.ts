@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { controller, createApp } from '@chainring/core';
@@ -107,6 +108,11 @@ describe('start-up', () => {
       (api) =>
         rest.assignCollection(api, { ...config, deleteRoles: undefined }).object.delete('index', () => {}),
     ],
+    [
+      'does not say who may update, which POST /api/pets/object/feed needs',
+      (api) =>
+        rest.assignCollection(api, { ...config, updateRoles: undefined }).object.post('feed', () => {}),
+    ],
     ['has the unknown key `checkOnlyRole`', crud({ checkOnlyRole: true })],
     ['has no `columns`', crud({ columns: undefined })],
     ['has no `body`', crud({ body: undefined })],
@@ -116,6 +122,7 @@ describe('start-up', () => {
     ['has no value for "keeper"', crud({ resultCond: { keeper: undefined } })],
     ['cannot tell the fields of its schema', crud({ body: { type: 'object' } })],
     ['cannot make the fields of its schema optional', crud({ body: pets.body.transform((pet) => pet) })],
+    ['optional for PATCH', crud({ body: v.pipe(v.object({ name: v.string() }), v.check(Boolean)) })],
     ['cannot leave out "put"', crud({ without: ['put'] })],
     ['has `limitRows` 50 and `maxRows` 10', crud({ limitRows: 50, maxRows: 10 })],
     [

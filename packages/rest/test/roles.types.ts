@@ -30,7 +30,7 @@ const table = { db, result: 'books', columns: { id: 'Int', title: 'Str' } } as c
 const body = z.object({ title: z.string() });
 
 // Rows flow from the table into the stash and the hooks, decoded as `columns` says.
-const books = rest.simpleCrud(branch, {
+export const books = rest.simpleCrud(branch, {
   db: (c) => c.stash.db,
   result: 'books',
   columns: { id: 'Int', kind: 'Str', lent: 'Bool', due: 'DateTime?', serial: 'BigInt' },
@@ -62,7 +62,7 @@ books.object.get('x', (c) => {
 });
 
 // A nested resource has its own collection, and its parent's row.
-const editions = rest.simpleCrud(books.object, {
+export const editions = rest.simpleCrud(books.object, {
   db,
   result: 'editions',
   columns: { id: 'Uuid' },
@@ -79,11 +79,23 @@ void editions.list.post;
 export const piece = (parent: Parent<{ staff: string[] }>) =>
   rest.simpleCrud(parent, { ...table, ...anyone, body });
 
+function narrowed<Stash extends { staff: string[] }>(parent: Parent<Stash>): void {
+  const { base, object } = rest.simpleCrud(parent, { ...table, ...anyone, body });
+  base.get('first', (c) => c.stash.collection.where('title', '=', '').execute());
+  object.get('title', (c) => c.stash.object.title);
+}
+narrowed(branch);
+
 // Single roles.
-const base = rest.autoBase(branch, table);
-const object = rest.autoObject(base, { ...table, objectKey: 'book' });
-rest.autoList(base, { ...table, body, readRoles: 'anyone', createRoles: (c) => c.stash.staff.length > 0 });
-rest.autoResult(object, {
+export const base = rest.autoBase(branch, table);
+export const object = rest.autoObject(base, { ...table, objectKey: 'book' });
+export const list = rest.autoList(base, {
+  ...table,
+  body,
+  readRoles: 'anyone',
+  createRoles: (c) => c.stash.staff.length > 0,
+});
+export const result = rest.autoResult(object, {
   ...table,
   ...anyone,
   body,
@@ -91,7 +103,7 @@ rest.autoResult(object, {
   buildRow: (row) => ({ id: row.id }),
 });
 rest.autoObject(base, { ...table, db: (c) => c.stash.db }).get('x', (c) => c.stash.object.title);
-const own = base.get('own', () => {});
+export const own = base.get('own', () => {});
 rest.listAutocomplete(
   rest.order(rest.search(own, { ...table, searchOk: { branch: 'Int' } }), { ...table, orderOk: ['title'] }),
   { ...table, autocomplete: 'title' },
@@ -100,9 +112,12 @@ rest.checkRoleForPut(
   object.put('own', () => {}),
   { objectKey: 'book', ownerColumn: 'branch', updateRoles: [] },
 );
-rest
-  .assignCollection(branch, { ...table, readRoles: 'signedIn' })
-  .object.get('x', (c) => c.stash.object.title);
+export const assigned = rest.assignCollection(branch, { ...table, readRoles: 'signedIn' });
+export const shown = assigned.object.get('x', (c) => c.stash.object.title);
+export const {
+  list: { post },
+  result: { put },
+} = books;
 
 // @ts-expect-error AutoObject needs a collection.
 rest.autoObject(branch, table);
@@ -131,6 +146,19 @@ rest.simpleCrud(api, { ...whole, orderOk: ['kind'] });
 rest.simpleCrud(api, { ...whole, ownerColumn: 'user_id' });
 // @ts-expect-error A misspelt key.
 rest.simpleCrud(api, { ...whole, checkOnlyRole: true });
+
+// `insert` gives the key as its column has it.
+rest.simpleCrud(api, {
+  ...whole,
+  create: (_c, { values, insert }) => insert(values).then((id) => id * 1),
+});
+rest.simpleCrud(api, {
+  ...whole,
+  key: 'title',
+  create: (_c, { values, insert }) => insert(values).then((title) => title.trim()),
+});
+// @ts-expect-error The key is not in `columns`.
+rest.simpleCrud(api, { ...whole, key: 'kind' });
 
 api.post('params', async (c) => {
   const params = await rest.validateRequestParams(c, {

@@ -1,4 +1,4 @@
-import { sql, type AliasedRawBuilder, type RawBuilder } from 'kysely';
+import { isExpression, sql, type AliasedRawBuilder, type RawBuilder } from 'kysely';
 import { TYPES, type Column } from './column-types.js';
 import { isPostgres, type Db, type Query, type Row } from './database.js';
 
@@ -69,6 +69,22 @@ export class Table {
       row[column.name] = ready || decode === undefined ? value : decode(value);
     }
     return row;
+  }
+
+  /** Values as their columns store them, and the names of those that are not of their column's type. */
+  encode(db: Db, values: Row): { encoded: Row; unfit: string[] } {
+    const stored = (name: string, value: unknown): unknown => {
+      const column = this.columns.get(name);
+      if (isExpression(value) || (value === null && column?.nullable !== false)) return value;
+      if (column !== undefined) return value === null ? undefined : TYPES[column.type].read(value);
+      const isJson = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+      return isJson && !isPostgres(db) ? JSON.stringify(value) : value;
+    };
+    const entries = Object.entries(values)
+      .filter(([, value]) => value !== undefined)
+      .map(([name, value]) => [name, stored(name, value)] as const);
+    const unfit = entries.filter(([, value]) => value === undefined).map(([name]) => name);
+    return { encoded: Object.fromEntries(entries), unfit };
   }
 
   /** The row with this key, if the collection holds it. */

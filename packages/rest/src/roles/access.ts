@@ -11,13 +11,26 @@ export type Right = 'readRoles' | 'createRoles' | 'updateRoles' | 'deleteRoles';
 /** Stands for a row that is not loaded yet, which any user may turn out to own. */
 export const NOT_LOADED: Row = Object.freeze({});
 
-export function requireRight(settings: Settings, right: Right): void {
+/** The methods of an action that a role guards, with `*` for all. For a link, that goes for all below it. */
+const guarded = new WeakMap<ActionInfo, readonly string[]>();
+
+export function markGuarded(action: ActionInfo, methods: readonly string[]): void {
+  guarded.set(action, [...(guarded.get(action) ?? []), ...methods]);
+}
+
+export function isGuarded(action: ActionInfo, method: string): boolean {
+  return guarded.get(action)?.some((one) => one === '*' || one === method) === true;
+}
+
+/** `deeper` is the endpoint that needs the right, where a guard of its own would do as well. */
+export function requireRight(settings: Settings, right: Right, deeper?: string): void {
   const who = settings.config[right];
   const isRoles = Array.isArray(who) && who.every((role) => typeof role === 'string');
   if (isRoles || who === 'anyone' || who === 'signedIn' || typeof who === 'function') return;
   settings.refuse(
-    `does not say who may ${right.replace('Roles', '')}`,
-    `Set \`${right}\` to a list of roles, 'signedIn', 'anyone' or a function of the context.`,
+    `does not say who may ${right.replace('Roles', '')}${deeper ? `, which ${deeper} needs` : ''}`,
+    `Set \`${right}\` to a list of roles, 'signedIn', 'anyone' or a function of the context.` +
+      (deeper ? ' Or guard that endpoint with `checkRoleForPost` or `checkRoleForPut`.' : ''),
     'CHAINRING_REST_ACCESS_UNSAID',
   );
 }
@@ -85,6 +98,7 @@ export function guard(
       requireRight(settings, rights[method]!);
       if (settings.config[rights[method]!] !== 'anyone') describe(action, method, { errors: [401, 403] });
     }
+    markGuarded(action, action.methods === undefined ? ['*'] : served);
     return action;
   });
   endpoint.before((given) => {

@@ -16,6 +16,7 @@ import { entityOf, entitySchema, idSchema, requireRestController } from './outpu
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
+import { Write } from './write.js';
 
 function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
   const { listKey = settings.table.alias } = settings.config;
@@ -71,7 +72,7 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
     'body',
     "Give the schema of what a client may write, or say `without: ['list.post']`.",
   );
-  const input = new Input(settings, body);
+  const input = new Input(settings, body, 'post');
   const readKey = (key: unknown): Config.Key =>
     (TYPES[table.key.type].read(typeof key === 'bigint' ? String(key) : key) as Config.Key | undefined) ??
     settings.refuse(
@@ -82,15 +83,16 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
   const attributes = { pathPart: '', body, ...signedInFor(settings, 'createRoles') };
   const post: AnyEndpoint = base.post('list', attributes, async (given) => {
     const c = given as AnyContext;
-    const trx = settings.db(c);
+    const write = new Write(settings, c, 'POST', input.fields);
+    const trx = write.db;
     const collection = settings.collection(c);
     const sent = await input.values(c);
     const defaults = serverValues(settings, c, collection);
     const insert = async (values: Row): Promise<Config.Key> =>
-      readKey(await table.insert(trx, input.encode(trx, merged(defaults, values))));
+      readKey(await write.insert(merged(defaults, values)));
 
-    const { id, location } = await input.write(trx, 'POST', sent, async () => {
-      await input.checkReferences(c, trx, sent);
+    const { id, location } = await write.run(async () => {
+      await input.check(c, trx, sent);
       const values = merged(defaults, sent);
       const key = readKey(await (config.create ? config.create(c, { values, insert, trx }) : insert(values)));
       if ((await table.find(trx, collection, key)) === undefined) c.fail(403, INSUFFICIENT_PRIVILEGES);
@@ -105,6 +107,7 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
       ? c.uriFor(row, { [captureOf(c)]: key })
       : `${c.uriFor(post).replace(/\/$/, '')}/${encodeURIComponent(key)}`;
   guard(post, settings, { POST: 'createRoles' });
+  input.completeRefusals(post);
   const answer = { status: 201, schema: idSchema(settings), headers: ['Location'] };
   return post.onStart((action) => describe(action, 'POST', { answers: [answer], errors: [403, 409] }));
 }
@@ -134,6 +137,7 @@ export function autoList<
   const Declared = never,
   const Body extends Schema = Schema,
   Without extends Config.Verb = never,
+  KeyName extends string = 'id',
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoList', Stash, DB, Name>>,
   config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
@@ -143,7 +147,7 @@ export function autoList<
     Config.OwnerConfig<DB[Name]> &
     Config.PageConfig<Declared> &
     Config.RowConfig<Context<Stash, Captures>, RowOf<DB[Name], Declared>> &
-    Config.CreateConfig<Context<Stash, Captures, [], Infer<Body>>, DB, Name, Declared, Body> &
+    Config.CreateConfig<Context<Stash, Captures, [], Infer<Body>>, DB, Name, Declared, Body, KeyName> &
     NoInfer<Config.RequiredFor<Without | `result.${string}`>>,
 ): ListVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
   return declareList(parent as never, new Settings('AutoList', config)) as never;

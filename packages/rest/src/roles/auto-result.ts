@@ -10,9 +10,11 @@ import { etagOf, isCached, isCurrent } from '../wire/etag.js';
 import { status } from '../wire/status.js';
 import { admit, guard, signedInFor, type Right } from './access.js';
 import { currentRow, notFoundFor } from './auto-object.js';
-import { Input, partial } from './input.js';
+import { Input } from './input.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
+import { partialSchema } from './partial-schema.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
+import { Write } from './write.js';
 
 const IF_MATCH = [{ name: 'If-Match', in: 'header', schema: TYPES.Str.schema }];
 
@@ -63,24 +65,30 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
       'body',
       `Give the schema of what a client may write, or say \`without: ['result.${verb}']\`.`,
     );
-  const body = verb === 'put' ? whole() : (config.patchBody ?? partial(settings, whole()));
-  const input = new Input(settings, body, verb === 'patch');
+  const partial = (): Schema =>
+    config.patchBody ??
+    partialSchema(whole()) ??
+    settings.refuse(
+      'cannot make the fields of its schema optional for PATCH',
+      "Give `patchBody`, or leave the verb out with `without: ['result.patch']`.",
+    );
+  const body = verb === 'put' ? whole() : partial();
+  const input = new Input(settings, body, verb);
 
   const attributes = { pathPart: '', body, ...signedInFor(settings, 'updateRoles') };
   const endpoint: AnyEndpoint = object[verb]('result', attributes, async (given) => {
     const c = given as AnyContext;
-    const trx = settings.db(c);
+    const write = new Write(settings, c, method, input.fields);
+    const trx = write.db;
     const collection = settings.collection(c);
     const values = await input.values(c);
-    const { id, location } = await input.write(trx, method, values, async () => {
+    const { id, location } = await write.run(async () => {
       const row = await claim(c, trx);
-      await input.checkReferences(c, trx, values, row);
+      await input.check(c, trx, values, row);
       const old = row[table.key.name];
       let key = old;
       const save = async (changes: Row): Promise<void> => {
-        const encoded = input.encode(trx, changes);
-        await table.update(trx, key, encoded);
-        key = encoded[table.key.name] ?? key;
+        key = await write.update(row, key, changes);
       };
       await (config.update ? config.update(c, { row, values, save, trx }) : save(values));
       if ((await table.find(trx, collection, key)) === undefined) c.fail(403, INSUFFICIENT_PRIVILEGES);
@@ -95,6 +103,7 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
   const claim = claimFor(endpoint, settings, 'updateRoles');
   const captureOf = perApp(endpoint, ({ links }) => links.flatMap(({ captureNames }) => captureNames).at(-1));
   guard(endpoint, settings, { [method]: 'updateRoles' });
+  input.completeRefusals(endpoint);
   const answers = [{ status: 202, schema: idSchema(settings), headers: ['Location'] }];
   return endpoint.onStart((action) =>
     describe(action, method, { parameters: IF_MATCH, answers, errors: [403, 409, 412] }),
@@ -103,16 +112,16 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
 
 function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   const { table, config } = settings;
-  const input = new Input(settings);
   const attributes = { pathPart: '', ...signedInFor(settings, 'deleteRoles') };
   const endpoint: AnyEndpoint = object.delete('result', attributes, async (given) => {
     const c = given as AnyContext;
-    const trx = settings.db(c);
-    await input.write(trx, 'DELETE', {}, async () => {
+    const write = new Write(settings, c, 'DELETE');
+    const trx = write.db;
+    await write.run(async () => {
       const row = await claim(c, trx);
       const key = row[table.key.name];
       const instead = await config.beforeDelete?.(c, { row, trx });
-      if (instead?.constructor === Object) await table.update(trx, key, input.encode(trx, instead as Row));
+      if (instead?.constructor === Object) await write.update(row, key, instead as Row);
       else if (instead !== false) await table.delete(trx, key);
     });
     status.noContent(c);

@@ -71,6 +71,7 @@ export function simpleCrud<
   ObjectKey extends string = never,
   Capture extends string = never,
   Without extends Config.Verb = never,
+  KeyName extends string = 'id',
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
   config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
@@ -90,7 +91,8 @@ export function simpleCrud<
       DB,
       Name,
       Declared,
-      Body
+      Body,
+      KeyName
     > &
     Config.ChangeConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB, Name, Declared, Body> &
     NoInfer<Config.RequiredFor<Without>> & { readonly readRoles: unknown },
@@ -121,8 +123,8 @@ export function simpleCrud<
 }
 
 /**
- * AssignCollection: declares `base` and `object`, and leaves the endpoints to you. Those at the resource's
- * two URLs are guarded by their method, and a GET of the list finds the collection searched and ordered.
+ * AssignCollection: declares `base` and `object`, and leaves the endpoints to you. They are guarded by their
+ * method, and a GET of the list finds the collection searched and ordered.
  */
 export function assignCollection<
   Stash,

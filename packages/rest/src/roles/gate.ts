@@ -2,19 +2,42 @@
 // can count on a user, and an endpoint that the app adds to the resource is never open by accident.
 import type { ActionInfo, App } from '@chainring/core';
 import { describe } from '../openapi/notes.js';
-import { admit, NOT_LOADED, requireRight, servedMethod, type Right } from './access.js';
+import {
+  admit,
+  isGuarded,
+  markGuarded,
+  NOT_LOADED,
+  requireRight,
+  servedMethod,
+  type Right,
+} from './access.js';
 import { perApp, type AnyContext, type AnyParent, type Settings } from './settings.js';
 
 /** The two URLs of a resource. */
 type Place = 'list' | 'result';
 type Vertex = App['dispatcher']['actions'][number];
 
+/** Where an endpoint is in a resource. */
+interface Position {
+  /** The URL that it is at or below. */
+  readonly place: Place;
+  /** If it is below: the actions from `base` down to it, any of which may have a guard of its own. */
+  readonly deeper?: readonly ActionInfo[];
+}
+
 const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
-function rightFor(place: Place | undefined, method: string): Right {
-  if (place === undefined || ['GET', 'HEAD', 'OPTIONS'].includes(method)) return 'readRoles';
-  if (method === 'DELETE') return 'deleteRoles';
-  return method === 'POST' && place === 'list' ? 'createRoles' : 'updateRoles';
+/** The rights that a method needs. A write below the two URLs is the resource's, unless another role guards it. */
+function rightsFor({ place, deeper }: Position, method: string): Right[] {
+  if (['GET', 'HEAD', 'OPTIONS'].includes(method)) return ['readRoles'];
+  if (deeper?.some((action) => isGuarded(action, method))) return ['readRoles'];
+  const write =
+    method === 'DELETE'
+      ? 'deleteRoles'
+      : method === 'POST' && place === 'list'
+        ? 'createRoles'
+        : 'updateRoles';
+  return deeper ? ['readRoles', write] : [write];
 }
 
 function endpointsBelow(link: Vertex | undefined, follow: (child: Vertex) => boolean): ActionInfo[] {
@@ -34,44 +57,56 @@ export function gate(
   onList?: (endpoint: ActionInfo) => void,
 ): (c: AnyContext) => Place | undefined {
   requireRight(settings, 'readRoles');
-  const placesOf = perApp(base, (_action, app) => {
-    const vertexOf = (link: AnyParent): Vertex | undefined => {
-      const action = app.action(link);
-      return app.dispatcher.actions.find(({ data }) => data === action);
-    };
+  // A link starts after all that is below it, so the guards down there are marked by now.
+  const positionsOf = perApp(base, (action, app) => {
+    markGuarded(action, ['*']);
+    const [top, row] = [action, app.action(object)].map((link) =>
+      app.dispatcher.actions.find(({ data }) => data === link),
+    );
     const addsNothing = ({ literals, constraints }: Vertex): boolean =>
       literals.length + constraints.length === 0;
-    const places = new Map<ActionInfo, Place>([
-      ...endpointsBelow(vertexOf(base), addsNothing).map((endpoint) => [endpoint, 'list'] as const),
-      ...endpointsBelow(vertexOf(object), addsNothing).map((endpoint) => [endpoint, 'result'] as const),
-    ]);
-    for (const endpoint of endpointsBelow(vertexOf(base), () => true)) {
-      if (places.get(endpoint) === 'list') onList?.(endpoint);
+    const atOwnUrl = new Set([top, row].flatMap((link) => endpointsBelow(link, addsNothing)));
+    const positions = new Map<ActionInfo, Position>();
+    for (const endpoint of endpointsBelow(top, () => true)) {
+      const between = endpoint.links.slice(endpoint.links.indexOf(action) + 1);
+      const position: Position = {
+        place: between.includes(app.action(object)) ? 'result' : 'list',
+        ...(!atOwnUrl.has(endpoint) && { deeper: [...between, endpoint] }),
+      };
+      positions.set(endpoint, position);
+      if (position.place === 'list' && !position.deeper) onList?.(endpoint);
       for (const method of endpoint.methods ?? USUAL_METHODS) {
-        const right = rightFor(places.get(endpoint), method);
-        requireRight(settings, right);
-        if (settings.config[right] !== 'anyone') describe(endpoint, method, { errors: [401, 403] });
+        for (const right of rightsFor(position, method)) {
+          requireRight(settings, right, position.deeper && `${method} ${endpoint}`);
+          if (settings.config[right] !== 'anyone') describe(endpoint, method, { errors: [401, 403] });
+        }
       }
     }
-    return places;
+    return positions;
   });
-  const placeOf = (c: AnyContext): Place | undefined => placesOf(c).get(c.action);
-  const needOf = (c: AnyContext): { right: Right; ownerMay: boolean } => {
-    const place = placeOf(c);
-    const right = rightFor(place, servedMethod(c.action, c) ?? c.req.method);
-    return {
-      right,
-      ownerMay: place === 'result' && right !== 'readRoles' && settings.config.ownerColumn !== undefined,
-    };
-  };
 
-  base.before((c) => {
-    const { right, ownerMay } = needOf(c as AnyContext);
-    return admit(settings, c as AnyContext, right, ownerMay ? NOT_LOADED : undefined);
+  /** Calls back with each right that the request needs, and whether the row's owner has it. */
+  const forEachNeed = async (
+    c: AnyContext,
+    ask: (right: Right, ownerMay: boolean) => unknown,
+  ): Promise<void> => {
+    // There is no position where a jump from another chain runs `base` alone.
+    const position = positionsOf(c).get(c.action);
+    const hasOwner = position?.place === 'result' && settings.config.ownerColumn !== undefined;
+    const method = servedMethod(c.action, c) ?? c.req.method;
+    for (const right of position ? rightsFor(position, method) : (['readRoles'] as const))
+      await ask(right, hasOwner && right !== 'readRoles');
+  };
+  base.before((given) => {
+    const c = given as AnyContext;
+    return forEachNeed(c, (right, ownerMay) => admit(settings, c, right, ownerMay ? NOT_LOADED : undefined));
   });
-  object.after((c) => {
-    const { right, ownerMay } = needOf(c as AnyContext);
-    return ownerMay ? admit(settings, c as AnyContext, right, settings.row(c as AnyContext)) : undefined;
+  object.after((given) => {
+    const c = given as AnyContext;
+    return forEachNeed(c, (right, ownerMay) => ownerMay && admit(settings, c, right, settings.row(c)));
   });
-  return placeOf;
+  return (c) => {
+    const position = positionsOf(c).get(c.action);
+    return position?.deeper ? undefined : position?.place;
+  };
 }

@@ -1,12 +1,11 @@
 import type { Endpoint, Link } from '@chainring/core';
 import type { Key } from './config.js';
-import type { Collection } from './rows.js';
+import type { Collection, Unnamed } from './rows.js';
 
 /** A nested resource replaces `collection`, so its type must be replaced too, not intersected. */
-export type With<Stash, Added> = (keyof Stash & keyof Added extends never
-  ? Stash
-  : Omit<Stash, keyof Added>) &
-  Added;
+export type With<Stash, Added> = Unnamed<
+  (keyof Stash & keyof Added extends never ? Stash : Omit<Stash, keyof Added>) & Added
+>;
 
 export type BaseStash<Stash, DB, Name extends keyof DB> = With<Stash, { collection: Collection<DB, Name> }>;
 
@@ -20,30 +19,33 @@ export type CaptureName<ObjectKey, Capture> = [Capture] extends [never]
 
 export type ObjectStash<Stash, ObjectKey, Row> = With<Stash, Record<StashKey<ObjectKey>, Row>>;
 
-export type ObjectCaptures<Captures, ObjectKey, Capture> = Captures &
-  Record<CaptureName<ObjectKey, Capture>, Key>;
+export type ObjectCaptures<Captures, ObjectKey, Capture> = Unnamed<
+  Captures & Record<CaptureName<ObjectKey, Capture>, Key>
+>;
 
 export type ObjectOwners<Owners, Home extends string, Name, ObjectKey, Capture> = string extends Home
   ? Owners
   : Owners & Record<CaptureName<ObjectKey, Capture>, `${Home}/${Name & string}`>;
 
-export type BaseLink<Stash, Captures, Owners, Home extends string, DB, Name extends keyof DB> = Link<
-  BaseStash<Stash, DB, Name>,
-  Captures,
-  Owners,
-  Home,
+// The two links spell `Unnamed` out: around an interface it would be resolved at once, and keep their names.
+export type BaseLink<Stash, Captures, Owners, Home extends string, DB, Name extends keyof DB> = [
   Stash,
-  []
->;
+] extends [unknown]
+  ? Link<BaseStash<Stash, DB, Name>, Captures, Owners, Home, Stash, []>
+  : never;
 
-export type ObjectLink<Stash, Captures, Owners, Home extends string, Name, Row, ObjectKey, Capture> = Link<
-  ObjectStash<Stash, ObjectKey, Row>,
-  ObjectCaptures<Captures, ObjectKey, Capture>,
-  ObjectOwners<Owners, Home, Name, ObjectKey, Capture>,
-  Home,
+export type ObjectLink<Stash, Captures, Owners, Home extends string, Name, Row, ObjectKey, Capture> = [
   Stash,
-  [string]
->;
+] extends [unknown]
+  ? Link<
+      ObjectStash<Stash, ObjectKey, Row>,
+      ObjectCaptures<Captures, ObjectKey, Capture>,
+      ObjectOwners<Owners, Home, Name, ObjectKey, Capture>,
+      Home,
+      Stash,
+      [string]
+    >
+  : never;
 
 type Verb<Stash, Captures, Owners, Body = undefined> = Endpoint<
   Stash,

@@ -1,7 +1,7 @@
 // `NoInfer` stands inside these types, never around one: around it, hooks would be typed before `db: (c) => …`.
 import type { ActionMeta, Infer, Schema } from '@chainring/core';
 import type { Kysely } from 'kysely';
-import type { Columns, OnlyColumnsOf, RowOf, ValuesOf } from './rows.js';
+import type { Columns, OnlyColumnsOf, RowOf, Unnamed, ValuesOf } from './rows.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
 type Names<Declared> = NoInfer<keyof Declared & string>;
@@ -10,7 +10,9 @@ type Names<Declared> = NoInfer<keyof Declared & string>;
 type Checked<Given, Wanted> = Given extends Wanted ? Given : Wanted;
 
 /** The value of a key column. */
-export type Key = string | number;
+export type Key = Unnamed<string | number>;
+
+type KeyOf<Row, KeyName> = KeyName extends keyof Row ? NonNullable<Row[KeyName]> : Key;
 
 /** Who may: anyone, any user, a user with one of these roles, or whoever a function says `true` of. */
 export type Who<C> = 'anyone' | 'signedIn' | readonly string[] | ((c: NoInfer<C>) => Awaitable<boolean>);
@@ -60,7 +62,7 @@ export interface OwnerConfig<Row> {
 }
 
 export interface AccessConfig<C> extends UserConfig<C> {
-  /** Who may read, and who may reach whatever else is declared below the resource. */
+  /** Who may read. Whatever is declared below the resource's two URLs needs this too. */
   readonly readRoles?: Who<C>;
   /** Who may create. */
   readonly createRoles?: Who<C>;
@@ -112,7 +114,9 @@ export interface InputConfig<C, Table, Body> {
   };
 }
 
-export interface CreateConfig<C, DB, Name extends keyof DB, Declared, Body> {
+export interface CreateConfig<C, DB, Name extends keyof DB, Declared, Body, KeyName> {
+  /** The column that identifies a row in a URL. Default: `id`. */
+  readonly key?: KeyName;
   /** The key of the rows in a list. Default: the table's name. */
   readonly listKey?: string;
   /** Makes the row, in a transaction, and returns its key. Default: `insert(values)`. */
@@ -121,7 +125,9 @@ export interface CreateConfig<C, DB, Name extends keyof DB, Declared, Body> {
     write: NoInfer<{
       /** The client's fields, with the owner and what the collection implies. */
       readonly values: Infer<Body>;
-      readonly insert: (values: ValuesOf<DB[Name], Declared>) => Promise<Key>;
+      readonly insert: (
+        values: ValuesOf<DB[Name], Declared>,
+      ) => Promise<KeyOf<RowOf<DB[Name], Declared>, KeyName>>;
       readonly trx: Kysely<DB>;
     }>,
   ) => Awaitable<Key | bigint>;

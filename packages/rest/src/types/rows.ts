@@ -1,6 +1,12 @@
 import type { Selectable, SelectQueryBuilder, Updateable } from 'kysely';
 import type { TypeName, ValueOfType } from '../data/column-types.js';
 
+/**
+ * `Type`, with no name that the compiler remembers. An app that exports a resource has its type written into
+ * declarations, which can import only what our entry file exports.
+ */
+export type Unnamed<Type> = [Type] extends [unknown] ? Type : never;
+
 /** A lazy query for the rows of a table that a request may reach. Narrow it with `where`. */
 export type Collection<DB, Table extends keyof DB> = SelectQueryBuilder<DB, Table, object>;
 
@@ -49,11 +55,11 @@ type Decoded<Own, Declared> = Declared extends 'Json' | 'Json?'
       : ValueOfType[Declared & TypeName];
 
 /** A whole row, with the declared columns decoded. */
-export type RowOf<Table, Declared> = {
+export type RowOf<Table, Declared> = Unnamed<{
   [Name in keyof Selectable<Table>]: Name extends keyof Declared
     ? Decoded<Selectable<Table>[Name], Declared[Name]>
     : Selectable<Table>[Name];
-};
+}>;
 
 /** Values to write, as the table or a row has them. */
 export type ValuesOf<Table, Declared> = {

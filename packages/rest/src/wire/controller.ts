@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { controller, HttpError, type ActionInfo, type Context } from '@chainring/core';
+import { violationOf } from '../data/violations.js';
 import { securityOf } from '../openapi/security.js';
-import { faultsOf, INSUFFICIENT_PRIVILEGES, refusalByDatabase, refuseFields } from './errors.js';
+import { allFaults, faultsOf, INSUFFICIENT_PRIVILEGES, refusalFor, refuseFields } from './errors.js';
 import { preferredYaml, toYaml, yamlParsers } from './yaml.js';
 
 /** Whether a REST controller's `end` shapes this action's answers. */
@@ -33,11 +34,12 @@ function isData(body: unknown): boolean {
   return Array.isArray(body) || [Object.prototype, null].includes(Object.getPrototypeOf(body) as object);
 }
 
-function end(c: Context): void {
+function shape(c: Context): void {
   const { res } = c;
   if (res.status >= 400 && res.body === undefined) {
     const thrown = c.error?.status === res.status ? c.error : new HttpError(res.status);
-    const error = (thrown.status === 500 && refusalByDatabase(thrown.cause, c.req.method)) || thrown;
+    const violation = thrown.status === 500 ? violationOf(thrown.cause) : undefined;
+    const error = (violation && refusalFor(violation, c.req.method)) ?? thrown;
     res.status = error.status;
     res.body = errorBody(error);
   }
@@ -47,6 +49,15 @@ function end(c: Context): void {
   if (yaml === undefined) return;
   res.body = toYaml(res.body);
   res.header('content-type', `${yaml}; charset=utf-8`);
+}
+
+function end(c: Context): void | Promise<void> {
+  const { error, res } = c;
+  if (error?.code !== 'CHAINRING_INVALID' || !error.fields || res.body !== undefined) return shape(c);
+  return allFaults(c, error.fields).then((faults) => {
+    res.body = refuseFields(faults).body;
+    shape(c);
+  });
 }
 
 /**

@@ -1,6 +1,6 @@
-import { HttpError, type FieldError } from '@chainring/core';
+import { HttpError, type Context, type FieldError } from '@chainring/core';
 import { plainName } from '../data/scope.js';
-import { violationOf } from '../data/violations.js';
+import type { Violation } from '../data/violations.js';
 
 export const INSUFFICIENT_PRIVILEGES = 'insufficient privileges';
 
@@ -41,25 +41,46 @@ export function faultsOf(fields: readonly FieldError[]): Faults {
   return new Map(fields.map((error) => [error.field || error.in, error.reason]));
 }
 
+type MoreFaults = (refused: Faults) => Promise<Faults>;
+
+/** By stash, which is one cycle's own. */
+const moreFaults = new WeakMap<object, MoreFaults>();
+
+/** Says how to find the faults of this request that its schema does not, should the schema refuse it. */
+export function onInvalid(c: { readonly stash: object }, find: MoreFaults): void {
+  moreFaults.set(c.stash, find);
+}
+
+/** The faults that a failed validation found, and those that `onInvalid` finds. */
+export async function allFaults(c: Context, fields: readonly FieldError[]): Promise<Faults> {
+  const refused = faultsOf(fields);
+  try {
+    return new Map([...refused, ...((await moreFaults.get(c.stash)?.(refused)) ?? [])]);
+  } catch (err) {
+    c.log.error({ err }, 'The fields that passed the schema of a refused request could not be checked');
+    return refused;
+  }
+}
+
 /**
- * The answer to a database's refusal that is the client's doing. Given the `fields` that the client may
- * send, it names no other column, and leaves a missing one to be the app's own error.
+ * The answer to a database's refusal that is the client's doing. A resource says which `fields` the client may
+ * send and which columns it is `shown`: no other is named, and a missing one is then the app's own error.
  */
-export function refusalByDatabase(
-  thrown: unknown,
+export function refusalFor(
+  { kind, columns }: Violation,
   method: string,
-  fields?: readonly string[],
+  resource?: { readonly fields: readonly string[]; readonly shown: readonly string[] },
 ): HttpError | undefined {
-  const violation = violationOf(thrown);
-  if (violation === undefined) return undefined;
-  const { kind, columns } = violation;
   if (kind === 'foreignKey' && method === 'DELETE') return new HttpError(409, 'other rows refer to this one');
-  const named =
-    fields?.filter((field) => columns.some((one) => plainName(one) === plainName(field))) ?? columns;
+  const among = (names: readonly string[]): string[] =>
+    names.filter((name) => columns.some((one) => plainName(one) === plainName(name)));
+  let named = resource ? among(resource.fields) : columns;
+  // Such as a slug that a hook made from the title.
+  if (resource && kind === 'unique' && named.length === 0) named = among(resource.shown);
   const saying = (text: string): [string, string][] => named.map((field) => [field, text]);
   if (kind === 'unique') return refuseFields(saying('taken'), 409);
   if (kind === 'foreignKey') return refuseFields(saying('invalid'));
-  if (fields === undefined) return undefined;
+  if (resource === undefined) return undefined;
   if (kind === 'notNull') return named.length > 0 ? refuseFields(saying('missing')) : undefined;
-  return refuseFields([]);
+  return refuseFields(saying('invalid'));
 }
