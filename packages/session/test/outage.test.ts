@@ -90,6 +90,19 @@ test.each(['create', 'update', 'destroy'])('a failed %s is never answered as a s
   expect(await ann.state()).toEqual({ data: { a: 1 } });
 });
 
+test('a failed save gets the page of `onError`, which shows no message and uses none up', async () => {
+  const inner = memoryStore();
+  const store = { ...inner };
+  const onError = (error, c) => ({ code: error.code, flash: c.flash.take() });
+  const ann = site({ store }, { onError }).visitor();
+  await ann.run((c) => c.flash.add('Earlier'));
+  store.update = () => Promise.reject(new Error('down'));
+  const { status, body } = await ann.run((c) => c.flash.add('Saved'));
+  expect([status, body]).toEqual([503, { code: 'CHAINRING_STORE_UNAVAILABLE', flash: [] }]);
+  Object.assign(store, inner);
+  expect((await ann.run((c) => c.flash.take())).body).toEqual([{ kind: 'info', text: 'Earlier' }]);
+});
+
 test('a user look-up that fails or hangs lets nobody in, and ends no session', async () => {
   let findUser;
   const onError = async (error, c) => (await c.session.load(), { code: error.code, flash: c.flash.take() });

@@ -294,3 +294,7 @@ test.each([
 ])('%j is refused at start-up', (options, message) => {
   expect(() => sessions(options)).toThrow(message);
 });
+
+test.each(['secure', 'persistent'])('`cookie.%s` as text is refused at start-up', (flag) => {
+  expect(() => site({ cookie: { [flag]: 'false' } })).toThrow(`cookie.${flag}`);
+});

@@ -57,6 +57,8 @@ export class Contents {
   }
 
   takeMessages(): FlashMessage[] {
+    // They could not be removed, so they wait. The page for a save that failed must still be able to render.
+    if (this.#sealed !== undefined) return [];
     const waiting = this.#named(FLASH).sort();
     const messages = waiting.map((field) => JSON.parse(this.#fields.get(field)!) as FlashMessage);
     for (const field of waiting) this.#write(field, undefined);

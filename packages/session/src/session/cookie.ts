@@ -45,6 +45,11 @@ export class SessionCookie {
   constructor(options: CookieOptions) {
     checkKeys('cookie', options, ['name', 'secure', 'sameSite', 'domain', 'path', 'persistent']);
     const { name = 'session', sameSite = 'lax', path = '/', domain } = options;
+    for (const flag of ['secure', 'persistent'] as const) {
+      const value = options[flag];
+      if (value !== undefined && typeof value !== 'boolean')
+        throw badSetting(`cookie.${flag}`, value, 'true or false');
+    }
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
       throw badSetting('cookie.name', name, 'a name such as "session"');
     if (!/^\/[!-:=-~]*$/.test(path)) throw badSetting('cookie.path', path, 'a path that starts with "/"');
