@@ -178,9 +178,12 @@ describe.skipIf(!browserPath)('in Chromium', () => {
     const url = await serve(first);
     const page = await open(`${url}/_chainring`);
     await first.close();
+    await page.fill('#url', '/fresh');
+    await texts(page, '#summary').toEqual([expect.stringContaining('not running')]);
     const second = appOf((root) => root.get('fresh', ok), debugging());
     onTestFinished(() => second.close());
     await second.listen({ port: Number(new URL(url).port), tables: false, signals: false });
     await texts(page, '.row .path').toEqual(['/fresh']);
+    await texts(page, '#summary').toEqual(['GET /fresh goes to /fresh.']);
   });
 });

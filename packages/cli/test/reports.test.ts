@@ -61,6 +61,7 @@ describe('explain', () => {
     expect(reasons('/img/logo.png')).toEqual({ '/named': late, '/rest': late, ...misfits });
     expect(reasons('/img/cat.png')).toEqual({ '/rest': saying('/named is more specific'), ...misfits });
     expect(reasons('/img/old/cat')).toEqual({ '/rest': saying('a mount') });
+    expect(explain(site, requestOf('GET', '/img/logo.png')).winner.reason).toContain('patterns aside');
     expect([reasons('/nowhere'), reasons('/img/%zz')]).toEqual([{}, {}]);
   });
 

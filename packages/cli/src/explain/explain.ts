@@ -52,11 +52,16 @@ export function explain(app: App, request: AskedRequest): Account {
       ...routeOf(chain.at(-1)!),
       reason: won ? 'It fits, but a mount takes the request before any chain is tried.' : reason,
     }));
+  const patterns = losingPatterns(app, { ...request, target }, routing);
+  // The dispatcher counts what fits without them.
+  const reason = candidates
+    .find(({ won }) => won)
+    ?.reason.replace(/\.$/, patterns.length > 0 ? ', patterns aside.' : '.');
   const omitted = /^Left out: .*$/m.exec(text)?.[0] ?? null;
   const blank = { winner: null, mount: null, captures: [], args: [], allow: [], runs: [] };
   const verdict =
     routing.kind === 'match'
-      ? matched(app, method, routing, candidates.find(({ won }) => won)?.reason)
+      ? matched(app, method, routing, reason)
       : missed(routing, app.route(method, target, { ...facts, contentType: undefined }));
   return {
     method,
@@ -64,7 +69,7 @@ export function explain(app: App, request: AskedRequest): Account {
     ...blank,
     ...verdict,
     summary: `${method} ${url} ${verdict.summary}`,
-    losers: [...losers, ...losingPatterns(app, { ...request, target }, routing)],
+    losers: [...losers, ...patterns],
     omitted,
   };
 }

@@ -46,7 +46,9 @@ async function explain() {
 }
 
 async function read(name) {
-  const response = await fetch(own(name));
+  const response = await fetch(own(name)).catch(() => {
+    throw new Error('The app is not running. The answer comes when it is back.');
+  });
   if (response.status > 400) throw new Error(`The app answered ${response.status}.`);
   return response.json();
 }
