@@ -70,7 +70,8 @@ export function sizedCases(uploadSize: number): Sized[] {
     },
     { title: 'Form, bytes', ...body, make: (size) => form(filled(size, 'a=', () => '%41', '')) },
     { title: 'JSON, levels', ...depth, make: (size) => json(nested(size)) },
-    { title: 'YAML, levels', ...depth, make: (size) => yaml(nested(size)) },
+    // Any deeper, and it is refused for its density before its depth.
+    { title: 'YAML, levels', ...depth, far: 100_000, make: (size) => yaml(nested(size)) },
     {
       title: 'Form, fields',
       ...fields,
