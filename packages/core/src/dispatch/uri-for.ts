@@ -15,7 +15,7 @@ export function uriFor(
   const endpoint = app.graph.find(to, c?.running?.controller.namespace);
   if (endpoint.kind !== 'endpoint' || endpoint.attributes.pattern !== undefined) {
     throw new ChainringError(
-      'CHAINRING_NO_URL',
+      'CHAINRING_NO_URI',
       `\`uriFor\` cannot build a URL for ${endpoint.privatePath}.`,
       {
         source: endpoint.source,

@@ -61,7 +61,10 @@ export class Calls {
 
 /** A promise that knows whether anyone listens. `await` calls `then` on a subclass, as it does not on a plain one. */
 class Watched<Value> extends Promise<Value> {
-  static override readonly [Symbol.species] = Promise;
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
   heard = false;
   calls: Calls | undefined;
 

@@ -77,7 +77,7 @@ export class Graph {
       ? sharing?.find(({ declaration }) => declaration === to)
       : (sharing?.find((action) => action.serves(method)) ?? sharing?.[0]);
     if (found !== undefined) return found;
-    throw new ChainringError('CHAINRING_NO_SUCH_ACTION', `This app has no action ${JSON.stringify(path)}.`, {
+    throw new ChainringError('CHAINRING_UNKNOWN_ACTION', `This app has no action ${JSON.stringify(path)}.`, {
       remedy: isHandle
         ? `Declare it before \`createApp\`, and list the controller ${to.declared.controller.name} there.`
         : `${didYouMean(path, this.#byPath.keys())}A path with no leading slash is relative to the running action's namespace.`,

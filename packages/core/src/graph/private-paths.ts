@@ -16,7 +16,7 @@ export function groupByPrivatePath(actions: readonly AppAction[]): Map<string, A
     const rival = sharing.find((other) => !areDifferentVerbs(action, other));
     if (rival !== undefined) {
       throw new ChainringError(
-        'CHAINRING_DUPLICATE_PRIVATE_PATH',
+        'CHAINRING_DUPLICATE_ACTION',
         `${action.privatePath} is declared twice; the first is at ${rival.source}.`,
         {
           source: action.source,
