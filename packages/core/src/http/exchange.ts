@@ -52,7 +52,7 @@ export function hasBody(headers: IncomingHttpHeaders): boolean {
 
 export function bodyConsumed(): HttpError {
   const cause = new ChainringError(
-    'CHAINRING_BODY_CONSUMED',
+    'CHAINRING_BODY_USED',
     'The body of the request was read before it reached this app.',
     { remedy: 'Mount the app ahead of body parsers such as `express.json()`, or keep them off its prefix.' },
   );

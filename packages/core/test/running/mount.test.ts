@@ -189,7 +189,7 @@ describe('inside', () => {
     expect(await raw(url, 'GET /\\other.example')).toMatch(/\n\/%5Cother.example\/item\/x$/);
     expect(await (await fetch(`${url}/acme/echo`, JSON_POST)).json()).toEqual({ a: 1 });
     expect((await fetch(`${url}/parsed/echo`, JSON_POST)).status).toBe(500);
-    expect(errors()[0].err.code).toBe('CHAINRING_BODY_CONSUMED');
+    expect(errors()[0].err.code).toBe('CHAINRING_BODY_USED');
   });
 
   test('Fastify', async () => {
