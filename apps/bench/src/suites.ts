@@ -9,7 +9,6 @@ import { startUp } from './start-up/suite.js';
 import { limits } from './steadiness/limits.js';
 import { soak } from './steadiness/soak.js';
 import { transfers } from './steadiness/transfers.js';
-import { types } from './types/suite.js';
 
 const SPEED: Record<string, Suite> = {
   lookup,
@@ -20,7 +19,6 @@ const SPEED: Record<string, Suite> = {
   'start-up': startUp,
   growth,
   awkward,
-  types,
   paging,
 };
 const STEADINESS: Record<string, Suite> = { soak, transfers, limits };
