@@ -118,7 +118,7 @@ test.each([
     'a set-up mistake',
     { 'app.ts': appWith("root.get('a', () => 1);\nroot.get('a', () => 2);") },
     '',
-    'DUPLICATE_PRIVATE_PATH',
+    'DUPLICATE_ACTION',
     'app.ts:3',
   ],
   ['an unknown option', {}, ' --nope', 'USAGE', '--nope'],

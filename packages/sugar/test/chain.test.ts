@@ -238,7 +238,7 @@ describe('mistakes', () => {
       chain('a:1', 'view', nothing);
       chain('b:1', 'view', nothing);
     });
-    expect(twice).toThrow(withCode('CHAINRING_DUPLICATE_PRIVATE_PATH', '{ name }'));
+    expect(twice).toThrow(withCode('CHAINRING_DUPLICATE_ACTION', '{ name }'));
     expect(twice).toThrow(/chain\.test\.ts:\d+[^]*chain\.test\.ts:\d+/);
   });
 

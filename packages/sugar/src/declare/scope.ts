@@ -129,7 +129,7 @@ export class Scope {
     const first = this.#actions.get(action.privatePath);
     if (first !== undefined) {
       throw new ChainringError(
-        'CHAINRING_DUPLICATE_PRIVATE_PATH',
+        'CHAINRING_DUPLICATE_ACTION',
         `Two actions get the name "${action.name}", so ${action.privatePath} is declared twice; the first is at ${first.source}.`,
         {
           source: action.source,
