@@ -40,7 +40,14 @@ function installAndRun(name, specifiers, app, types) {
     ['nodenext', 'nodenext'],
     ['esnext', 'bundler'],
   ]) {
-    const compilerOptions = { strict: true, target: 'es2022', module, moduleResolution, types };
+    const compilerOptions = {
+      strict: true,
+      declaration: true,
+      target: 'es2022',
+      module,
+      moduleResolution,
+      types,
+    };
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['app.ts'] }));
     run(folder, tool('tsc'), '-p', '.');
     run(folder, process.execPath, 'app.js');

@@ -1,9 +1,9 @@
 // A small app that touches every entry point of an installed `chainring`. It exits with 0 if all is well.
 import assert from 'node:assert/strict';
-import { ChainringError, controller, createApp, Int } from 'chainring';
+import { ChainringError, controller, createApp, file, Int } from 'chainring';
 import * as dispatcher from 'chainring/dispatcher';
 import { openApi } from 'chainring/rest';
-import { sessions } from 'chainring/session';
+import { requireUser, sessions } from 'chainring/session';
 import { chain, defineController, res, session } from 'chainring/sugar';
 import { pathArgs } from 'chainring/sugar/path-args';
 import { chainPoint } from 'chainring/sugar/routes';
@@ -50,3 +50,9 @@ assert.match(view.source, /^app\.[jt]s:\d+$/);
 assert.match(app.action('/sweet/seen').source, /^app\.[jt]s:\d+$/);
 assert.equal(dispatcher.ChainringError, ChainringError, 'one copy of each package');
 assert.deepEqual([typeof pathArgs, typeof chainPoint], ['function', 'function']);
+
+// With `declaration: true`, an app must be able to name the types of all that it exports.
+export const signedIn = requireUser(controller('Account'));
+export const unnamed = signedIn.link('unnamed', { captureArgs: 1 });
+export const download = () => file('app.js');
+export { app, sweet, user, users, view };

@@ -2,7 +2,7 @@ import { realpath, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { ChainringError } from '@chainring/dispatcher';
 import { checkOptions, FLAG, LOCATION, STRING, TEXT, type Rules } from '../app/check-options.js';
-import type { LateAnswer } from '../response/answer.js';
+import type { Answer } from '../response/answer.js';
 import { HttpError } from '../response/http-error.js';
 import { FileAnswer } from './file-answer.js';
 import { locate, toPath, unlessAbsent } from './locate.js';
@@ -36,7 +36,7 @@ const RULES: Rules<FileOptions> = {
 export async function file(
   name: string | URL | readonly string[],
   options: FileOptions = {},
-): Promise<LateAnswer> {
+): Promise<Answer> {
   // A `root` from a setting that is missing must not leave the client's name free to be any path.
   checkOptions('`file`', options, RULES, Object.hasOwn(options ?? {}, 'root') ? ['root'] : []);
   const { root, dotfiles = false } = options;

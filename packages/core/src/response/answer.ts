@@ -9,13 +9,16 @@ export const OPEN = Symbol('open');
 
 /** What `file` and `sse` give: an answer that takes hold of nothing until it is sent. */
 export abstract class LateAnswer {
-  /** A stream that it was given, which must be ended even if the answer is never sent. */
+  /** For the compiler only, so that no plain object passes for one. */
+  declare readonly '~late': true;
+
+  /** @internal A stream that it was given, which must be ended even if the answer is never sent. */
   readonly source: AsyncIterable<unknown> | undefined;
 
-  /** The headers to set as it becomes the body, so that `end` and plugins have the last word on them. */
+  /** @internal The headers to set as it becomes the body, so that `end` and plugins have the last word on them. */
   abstract [DESCRIBE](held: Readonly<HeaderValues>): HeaderValues;
 
-  /** Sets the status and the remaining headers, and gives the body, if the request needs one. */
+  /** @internal Sets the status and the remaining headers, and gives the body, if the request needs one. */
   abstract [OPEN](request: RequestState): Promise<AsyncIterable<unknown> | undefined>;
 }
 

@@ -4,7 +4,7 @@ import { checkOptions, describe, LONGEST_TIMER, wholeNumber, type Rules } from '
 import type { RequestState } from '../app/request-state.js';
 import type { HeaderValues } from '../http/exchange.js';
 import { Html } from '../views/html.js';
-import { DESCRIBE, LateAnswer, OPEN } from './answer.js';
+import { DESCRIBE, LateAnswer, OPEN, type Answer } from './answer.js';
 import { sourceOf } from './body-stream.js';
 import { toJson } from './json.js';
 
@@ -31,7 +31,7 @@ const RULES: Rules<SseOptions> = { heartbeatMs: wholeNumber(0, LONGEST_TIMER) };
 type Events = AsyncIterable<ServerEvent | string>;
 
 /** An answer of server-sent events, taken no faster than the client reads. A string is an event's data. */
-export function sse(events: Events | (() => Events), options: SseOptions = {}): LateAnswer {
+export function sse(events: Events | (() => Events), options: SseOptions = {}): Answer {
   checkOptions('`sse`', options, RULES);
   const { heartbeatMs = 15_000 } = options;
   const source = typeof events === 'function' ? events() : events;
