@@ -7,6 +7,8 @@ export type Limits = { readonly [Name in keyof PathLimits]-?: number };
 
 const DEFAULTS: Limits = { maxPathLength: 8192, maxSegments: 256 };
 const LONE_SURROGATE = /\p{Cs}/u;
+/** A path without any of these has nothing to decode or refuse. */
+const DOUBTFUL = /[%\0\ud800-\udfff]|(?:^|\/)\./;
 const BROKEN_ESCAPE = /%(?![0-9a-f]{2})/i;
 
 /** Checks the limits and fills in their defaults. */
@@ -63,12 +65,14 @@ export function readPath(
   if (end < 0) end = target.length;
   while (start < end && target[start] === '/') start++;
   while (end > start && target[end - 1] === '/') end--;
-  const segments = start === end ? [] : target.slice(start, end).split('/');
+  const path = target.slice(start, end);
+  const segments = path === '' ? [] : path.split('/');
   if (segments.length > maxSegments) {
     const reason = `The path has more segments than maxSegments (${maxSegments}).`;
     return { kind: 'badPath', reason, limit: 'maxSegments' };
   }
 
+  if (!DOUBTFUL.test(path)) return { kind: 'path', segments };
   for (let i = 0; i < segments.length; i++) {
     const segment = decodeSegment(segments[i]!);
     if (segment === undefined) {

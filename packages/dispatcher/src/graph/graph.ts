@@ -1,4 +1,4 @@
-import { factsOf, type Constraint } from '../constraints.js';
+import { factsOf, Str, type Constraint } from '../constraints.js';
 import { ChainringError } from '../errors.js';
 import { printable, show } from '../text.js';
 import type { ActionSpec } from '../types.js';
@@ -95,12 +95,17 @@ function attach(vertex: Vertex, shared: Map<string, Constraint<unknown>>): void 
   vertex.conditions = vertex.action.conditional ? { action: vertex.action, before } : before;
 
   vertex.slots = parent?.slots;
+  vertex.tests = parent?.tests;
   for (const slot of own.literals) vertex.slots = { slot, before: vertex.slots };
-  for (const constraint of own.constraints) {
+  let at = vertex.argsAt;
+  for (const declared of own.constraints) {
     // Equal constraints become one object, so that the rest of the package can compare them by identity.
-    const { key } = factsOf(constraint);
-    if (key !== undefined && !shared.has(key)) shared.set(key, constraint);
-    vertex.slots = { slot: key === undefined ? constraint : shared.get(key)!, before: vertex.slots };
+    const { key } = factsOf(declared);
+    if (key !== undefined && !shared.has(key)) shared.set(key, declared);
+    const constraint = key === undefined ? declared : shared.get(key)!;
+    vertex.slots = { slot: constraint, before: vertex.slots };
+    if (constraint !== Str) vertex.tests = { at, constraint, before: vertex.tests };
+    at++;
   }
 }
 

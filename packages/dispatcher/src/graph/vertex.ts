@@ -12,6 +12,13 @@ export interface Slots {
   readonly before: Slots | undefined;
 }
 
+/** A list of the slots whose constraint can fail, with their positions, last first. */
+export interface Tests {
+  readonly at: number;
+  readonly constraint: Constraint<unknown>;
+  readonly before: Tests | undefined;
+}
+
 /** A list of a chain's conditional actions, last first. */
 export interface Conditions {
   readonly action: Action;
@@ -34,6 +41,7 @@ export class Vertex {
   /** How many links are above it. */
   depth = 0;
   slots: Slots | undefined = undefined;
+  tests: Tests | undefined = undefined;
   conditions: Conditions | undefined = undefined;
   /** How many slots there are, an endpoint's counted args included. */
   width = 0;

@@ -5,7 +5,7 @@ import type { Match } from '../types.js';
 import type { Scan } from './letters.js';
 import { missAmong, type Outcome } from './plan.js';
 import { RegexRoute, subjectOf } from './regex-route.js';
-import { cutOut, Route } from './route.js';
+import { cutEach, cutOut, Route } from './route.js';
 import { COMMON_METHODS, StateTable } from './state-table.js';
 
 /** Longer paths are read the general way. */
@@ -47,16 +47,25 @@ export class Matcher {
 
     const { cuts, length, doubts } = found;
     const methodIndex = table.methodIndex(method);
-    const shortcut =
-      doubts === 0 && methodIndex < COMMON_METHODS ? number * COMMON_METHODS + methodIndex : -1;
+    const shortcut = methodIndex < COMMON_METHODS ? number * COMMON_METHODS + methodIndex : -1;
     const known = shortcut < 0 ? undefined : table.shortcuts[shortcut];
+    if (doubts !== 0 || known === undefined) return this.#settle(method, target, holds, number, shortcut);
     if (known instanceof Route) return known.cut(target, cuts, length) ?? this.#read(method, target, holds);
-    if (known !== undefined) return known;
+    return known;
+  }
+
+  /** Answers a scanned target that has doubtful segments or no shortcut, and notes a shortcut if there can be one. */
+  #settle(method: string, target: string, holds: Holds | undefined, state: number, shortcut: number): Match {
+    const { table } = this;
+    const { shortcuts, full } = table;
+    const { cuts, length, doubts } = this.#found;
+    const known = shortcut < 0 ? undefined : shortcuts[shortcut];
+    if (known instanceof Route && known.constraints === undefined)
+      return this.#cutAndDecode(known, target) ?? this.#read(method, target, holds);
 
     const segments = cutOut(target, cuts, 0, length);
-    if (doubts !== 0 && !this.#decode(segments, doubts)) return this.#read(method, target, holds);
-    const { shortcuts, full } = table;
-    const plan = table.indexed[number]!.plan(method);
+    if (doubts !== 0 && !this.#decode(segments, (i) => i)) return this.#read(method, target, holds);
+    const plan = table.indexed[state]!.plan(method);
     const outcome = plan.outcome(segments, holds);
     if (shortcut >= 0 && !full && (plan.settled || plan.unrivalled)) {
       const final = plan.settled && this.regexes.length === 0;
@@ -80,18 +89,24 @@ export class Matcher {
     const path = readPath(target, this.limits);
     if (path.kind !== 'path') return path;
     const { segments } = path;
-    return this.#answer(
-      method,
-      segments,
-      this.table.learn(segments).plan(method).outcome(segments, holds),
-      holds,
-    );
+    return this.#answer(method, segments, this.table.learn(method, segments).outcome(segments, holds), holds);
   }
 
-  /** Decodes the doubtful segments in place. It fails if one is bad, or may be a word after all. */
-  #decode(segments: string[], doubts: number): boolean {
+  /** A doubtful segment was taken to be no word, so it is one of the route's captures or args. */
+  #cutAndDecode({ chain, capturesAt, argsAt }: Route, target: string): Match | undefined {
+    const { cuts, length } = this.#found;
+    const captures = cutEach(target, cuts, capturesAt);
+    const args = cutOut(target, cuts, argsAt, length);
+    return this.#decode(captures, (i) => capturesAt[i]!) && this.#decode(args, (i) => argsAt + i)
+      ? { kind: 'match', chain, captures, args }
+      : undefined;
+  }
+
+  /** Decodes the doubtful ones among some segments, in place. It fails if one is bad, or may be a word after all. */
+  #decode(segments: string[], positionOf: (index: number) => number): boolean {
+    const { doubts } = this.#found;
     for (let i = 0; i < segments.length; i++) {
-      if ((doubts & (1 << i)) === 0) continue;
+      if ((doubts & (1 << positionOf(i))) === 0) continue;
       const segment = decodeSegment(segments[i]!);
       if (segment === undefined || this.#literals.has(segment)) return false;
       segments[i] = segment;

@@ -1,6 +1,8 @@
-import { failingClosed, Str, type Constraint } from '../constraints.js';
+import { failingClosed } from '../constraints.js';
 import type { Holds, Vertex } from '../graph/vertex.js';
 import type { Action, Match } from '../types.js';
+import { demandsOf } from './demands.js';
+import type { Layouts } from './layouts.js';
 import { choose } from './precedence.js';
 import { Route } from './route.js';
 import { Sieve, type Test } from './sieve.js';
@@ -26,6 +28,7 @@ export interface Outcome {
 interface Account {
   size: number;
   readonly full: boolean;
+  readonly layouts: Layouts;
 }
 
 const NOT_FOUND: Match = Object.freeze({ kind: 'notFound' });
@@ -66,40 +69,19 @@ export class Plan {
 
   /** `length` is the number of segments; where that varies within a state, it is past every literal prefix. */
   constructor(endpoints: readonly Vertex[], method: string, length: number, table: Account) {
-    const tests: Test[] = [];
-    const known: Map<Constraint<unknown>, number>[] = [];
-    const needsOf = endpoints.map((endpoint) => {
-      const needs: number[] = [];
-      for (let list = endpoint.slots, at = endpoint.width - 1; list; list = list.before, at--) {
-        const constraint = list.slot;
-        if (typeof constraint === 'string' || constraint === Str) continue;
-        const here = (known[at] ??= new Map());
-        if (!here.has(constraint)) here.set(constraint, tests.push({ at, constraint }) - 1);
-        needs.push(here.get(constraint)!);
-      }
-      table.size += 4 + needs.length;
-      return needs;
-    });
-    const conditions = new Map<Action, number>();
-    endpoints.forEach((endpoint, i) => {
-      for (const action of endpoint.conditionals()) {
-        if (!conditions.has(action)) conditions.set(action, tests.length + conditions.size);
-        needsOf[i]!.push(conditions.get(action)!);
-        table.size += 2;
-      }
-    });
-    this.#sieve = tests.length + conditions.size > BITS ? new Sieve(tests) : undefined;
-    table.size += OVERHEAD + 4 * tests.length + 12 * (this.#sieve?.size ?? 0);
-    this.conditions = [...conditions.keys()];
-    this.#needs = needsOf;
+    const { tests, conditions, needs, size } = demandsOf(endpoints);
+    this.#sieve = tests.length + conditions.length > BITS ? new Sieve(tests) : undefined;
+    table.size += OVERHEAD + 4 * (endpoints.length + tests.length) + 12 * (this.#sieve?.size ?? 0) + size;
+    this.conditions = conditions;
+    this.#needs = needs;
     this.tests = tests;
     this.#endpoints = endpoints;
     this.#method = method;
     this.#table = table;
     this.#length = length;
     this.unrivalled =
-      conditions.size === 0 && endpoints.filter((endpoint) => endpoint.accepts(method)).length === 1;
-    this.settled = tests.length + conditions.size === 0 ? this.#decide(endpoints) : undefined;
+      conditions.length === 0 && endpoints.filter((endpoint) => endpoint.accepts(method)).length === 1;
+    this.settled = tests.length + conditions.length === 0 ? this.#decide(endpoints) : undefined;
   }
 
   /** The outcome for a decoded path. */
@@ -132,7 +114,7 @@ export class Plan {
   }
 
   #learn(key: number | string, passed: (test: number) => boolean): Outcome {
-    const outcome = this.#decide(this.#endpoints.filter((_, i) => this.#needs[i]!.every(passed)));
+    const outcome = this.#decide(this.#endpoints.filter((_, i) => this.#needs[i]?.every(passed) ?? true));
     if (!this.#table.full) (this.#outcomes ??= new Map()).set(key, outcome);
     this.#table.size += String(key).length >> 3;
     return outcome;
@@ -144,8 +126,8 @@ export class Plan {
     this.#table.size += OVERHEAD + fitting.length + (first ? first.depth + first.width : 0);
     return {
       fitting,
-      first: first && new Route(first),
-      last: last && new Route(last),
+      first: first && new Route(first, this.#table.layouts.of(first)),
+      last: last && new Route(last, this.#table.layouts.of(last)),
       miss: (first ?? last) ? NOT_FOUND : missAmong(fitting),
     };
   }

@@ -36,9 +36,15 @@ export function choose(fitting: readonly Vertex[], length: number, inquiry: Inqu
         order * (b.index - a.index),
     );
   if (path?.argsAt === length) return { first: path, last: undefined };
-  const chained = fitting.filter(({ action }) => action.path === undefined);
-  const first = bestChain(chained, inquiry);
+  const chained = path ? fitting.filter(({ action }) => action.path === undefined) : fitting;
+  const first = bestChain(inquiry.onLoss ? chained : withFewestArgs(chained), inquiry);
   return { first, last: first ? undefined : path };
+}
+
+/** No other can win, or sway the choice among these: no clause puts more args before fewer. */
+function withFewestArgs(endpoints: readonly Vertex[]): readonly Vertex[] {
+  const latest = endpoints.reduce((most, { argsAt }) => Math.max(most, argsAt), 0);
+  return endpoints.filter(({ argsAt }) => argsAt === latest);
 }
 
 /**

@@ -1,48 +1,23 @@
-import { Str, type Constraint } from '../constraints.js';
-import type { Slots, Vertex } from '../graph/vertex.js';
+import type { Constraint } from '../constraints.js';
+import type { Vertex } from '../graph/vertex.js';
 import type { Action, Match } from '../types.js';
+import type { Layout } from './layouts.js';
 
 /** The captures or args of every match that has none. */
 export const NONE: readonly string[] = Object.freeze([]);
 
-type Layout = Pick<Route, 'capturesAt' | 'constraints'>;
-
-const ALL_LITERAL: Layout = { capturesAt: [], constraints: undefined };
-/** By the last open slot. Endpoints under one link share a layout, so a large graph takes less of the cache. */
-const layouts = new WeakMap<Slots, Layout>();
-
-function layoutOf(endpoint: Vertex): Layout {
-  let last = endpoint.slots;
-  while (typeof last?.slot === 'string') last = last.before;
-  if (!last) return ALL_LITERAL;
-  let layout = layouts.get(last);
-  if (!layout) {
-    const pattern = endpoint.pattern();
-    const open = pattern.filter((slot) => typeof slot !== 'string');
-    layout = {
-      capturesAt: [...pattern.keys()].filter((at) => typeof pattern[at] !== 'string' && at < endpoint.argsAt),
-      constraints: open.some((constraint) => constraint !== Str) ? open : undefined,
-    };
-    layouts.set(last, layout);
-  }
-  return layout;
-}
-
 /** A winning endpoint, laid out so that a match is quick to make. */
-export class Route {
+export class Route implements Layout {
   readonly endpoint: Vertex;
   readonly chain: readonly Action[];
-  /** The position of each capture. */
   readonly capturesAt: readonly number[];
   readonly argsAt: number;
-  /** The constraint of each capture and then each arg, or nothing if all are `Str`. */
   readonly constraints: readonly Constraint<unknown>[] | undefined;
   /** The whole answer, if it is the same for every request. */
   readonly constant: Match | undefined;
 
-  constructor(endpoint: Vertex) {
+  constructor(endpoint: Vertex, { capturesAt, constraints }: Layout) {
     const chain = Object.freeze(endpoint.chain().map(({ action }) => action));
-    const { capturesAt, constraints } = layoutOf(endpoint);
     this.endpoint = endpoint;
     this.chain = chain;
     this.capturesAt = capturesAt;
@@ -107,7 +82,8 @@ function cutOne(target: string, cuts: Int32Array, at: number): string {
   return target.slice(cuts[at]! + 1, cuts[at + 1]);
 }
 
-function cutEach(target: string, cuts: Int32Array, positions: readonly number[]): string[] {
+/** The segments at these positions. */
+export function cutEach(target: string, cuts: Int32Array, positions: readonly number[]): string[] {
   return positions.map((at) => cutOne(target, cuts, at));
 }
 

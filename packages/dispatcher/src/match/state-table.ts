@@ -1,9 +1,11 @@
 import type { Graph } from '../graph/graph.js';
 import type { Match } from '../types.js';
+import { Layouts } from './layouts.js';
 import { Letters } from './letters.js';
+import { Plan } from './plan.js';
 import type { Route } from './route.js';
 import { OBJECT, State } from './state.js';
-import { buildTree, type Place } from './tree.js';
+import { buildTree, search, type Place } from './tree.js';
 
 /**
  * The table may hold this many entries, and this many more for each entry of the tree. A graph with no overlaps and
@@ -11,8 +13,11 @@ import { buildTree, type Place } from './tree.js';
  */
 const BASE_CAPACITY = 200_000;
 const CAPACITY_PER_ENTRY = 160;
-/** A full table is begun again once look-ups have made and dropped this many times its capacity. */
-const PATIENCE = 16;
+/**
+ * A full table is begun again once look-ups have made and dropped this many times its capacity. An entry costs several
+ * times more to keep than to drop, and this holds refilling to a small share of the time.
+ */
+const PATIENCE = 64;
 /** How many methods `methodIndex` knows by heart. They come first. */
 export const COMMON_METHODS = 5;
 /** The index of the plan for every other method that no action names. */
@@ -21,18 +26,19 @@ const UNDECLARED = COMMON_METHODS;
 /**
  * A deterministic table over segments: a state stands for all the places that a path can have reached, so a
  * look-up never backtracks. The whole table can be exponential in the graph. So a state is made when a path first
- * reaches it. A full table keeps nothing more, and the states that it lacks are made anew for each request, until
+ * reaches it. A full table keeps nothing more, and a path that leaves it goes on by a search of the tree, until
  * that has cost enough to justify beginning again with the paths that are in use by then.
  */
 export class StateTable {
   start: State;
   /** How many entries have been made since the table was last begun. */
   size = 0;
-  /** While it is set, whatever is made is counted but not kept. */
+  /** While it is set, a look-up makes no state, and whatever else it makes is counted but not kept. */
   full = false;
   readonly #capacity: number;
   /** Whether a path that has left the table may yet match. */
   readonly #hasRegexes: boolean;
+  readonly layouts = new Layouts();
   letters = new Letters();
   /** The states that are in `letters`, by their number there. */
   indexed: State[] = [];
@@ -60,20 +66,25 @@ export class StateTable {
     return state;
   }
 
-  /** Walks a decoded path, and links its way in the letters so that the next such request can be scanned. */
-  learn(segments: readonly string[]): State {
+  /** The plan for a decoded path. Its way is linked in the letters, so that the next such request can be scanned. */
+  learn(method: string, segments: readonly string[]): Plan {
     this.review();
     let state = this.start;
     let row = state.visit();
     for (const segment of segments) {
-      const next = state.after(segment);
+      const next = this.full ? state.knownAfter(segment) : state.after(segment);
+      if (!next) {
+        const { endpoints, steps } = search(state.places, segments);
+        this.size += steps;
+        return new Plan(endpoints, method, segments.length, this);
+      }
       const nextRow = next.visit();
-      if (row !== 0 && nextRow !== 0)
+      if (row !== 0 && nextRow !== 0 && !this.full)
         this.letters.link(row, state.has(segment) ? segment : undefined, nextRow);
       state = next;
       row = nextRow;
     }
-    return state;
+    return state.plan(method);
   }
 
   /** Notes whether the table is full, and begins again if it has been for long enough. */
@@ -95,10 +106,6 @@ export class StateTable {
   }
 
   stateOf(places: readonly Place[]): State {
-    if (this.full) {
-      this.size += OBJECT + places.length;
-      return new State(this, places);
-    }
     const key = places.length === 1 ? places[0]!.id : places.map(({ id }) => id).join();
     let state = this.#states.get(key);
     if (!state) {

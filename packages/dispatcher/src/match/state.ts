@@ -61,12 +61,16 @@ export class State {
     return this.#words?.has(segment) ?? this.places.some((place) => place.literals?.has(segment));
   }
 
+  /** The state that a segment leads to, if that step has been taken before. */
+  knownAfter(segment: string): State | undefined {
+    return this.#next?.get(segment) ?? (this.#other && !this.has(segment) ? this.#other : undefined);
+  }
+
   after(segment: string): State {
     let state = this.#next?.get(segment);
     if (state) return state;
     if (!this.has(segment)) return this.afterOther();
     state = this.#step(segment);
-    if (this.#table.full) return state;
     // A segment may be a slice that keeps its whole URL alive, so the key is a copy.
     (this.#next ??= new Map()).set([...segment].join(''), state);
     this.#table.size += OBJECT;
@@ -74,9 +78,7 @@ export class State {
   }
 
   afterOther(): State {
-    const state = this.#other ?? this.#step(undefined);
-    if (!this.#table.full) this.#other = state;
-    return state;
+    return (this.#other ??= this.#step(undefined));
   }
 
   plan(method: string): Plan {

@@ -12,6 +12,8 @@ export interface Place {
   literals: Map<string, Place> | undefined;
   /** Where a capture or a counted arg leads. */
   wild: Place | undefined;
+  /** The first place along `wild` that has more to it than its own `wild`. */
+  leap: Place | undefined;
   /** Where `args: 'any'` leads. It is its own `wild`. */
   tail: Place | undefined;
   /** The endpoints that a path ending here fits, but for methods and constraints. */
@@ -20,15 +22,20 @@ export interface Place {
 
 /** Builds the tree, which is linear in the graph. `size` counts its places and endpoints. */
 export function buildTree(graph: Graph): { root: Place; size: number } {
-  let count = 0;
-  const create = (length: number): Place => ({
-    id: count++,
-    length,
-    literals: undefined,
-    wild: undefined,
-    tail: undefined,
-    endpoints: [],
-  });
+  const places: Place[] = [];
+  const create = (length: number): Place => {
+    const place: Place = {
+      id: places.length,
+      length,
+      literals: undefined,
+      wild: undefined,
+      leap: undefined,
+      tail: undefined,
+      endpoints: [],
+    };
+    places.push(place);
+    return place;
+  };
   const root = create(0);
   const placeOf = new Map<Vertex | undefined, Place>([[undefined, root]]);
   const tops = graph.vertices.filter(
@@ -52,5 +59,35 @@ export function buildTree(graph: Graph): { root: Place; size: number } {
       tail.endpoints.push(vertex);
     }
   }
-  return { root, size: count + graph.endpoints.length };
+  // Backwards, since a place is made after the one that leads to it.
+  for (const place of places.reverse()) {
+    const { wild } = place;
+    place.leap = wild && (wild.literals || wild.tail || wild.endpoints.length > 0) ? wild : wild?.leap;
+  }
+  return { root, size: places.length + graph.endpoints.length };
+}
+
+/**
+ * The endpoints that a path fits, given all the places that some beginning of it has reached. One way leads to each
+ * place, so none is visited twice. `steps` counts the visits.
+ */
+export function search(
+  from: readonly Place[],
+  segments: readonly string[],
+): { endpoints: Vertex[]; steps: number } {
+  const endpoints: Vertex[] = [];
+  const pending = [...from];
+  let steps = 0;
+  for (let place = pending.pop(); place; place = pending.pop(), steps++) {
+    const { length, literals, leap, tail } = place;
+    if (length < 0 || length === segments.length) {
+      for (const endpoint of place.endpoints) endpoints.push(endpoint);
+      continue;
+    }
+    const literal = literals?.get(segments[length]!);
+    if (literal) pending.push(literal);
+    if (leap && leap.length <= segments.length) pending.push(leap);
+    if (tail) pending.push(tail);
+  }
+  return { endpoints, steps };
 }
