@@ -26,7 +26,6 @@ const MOST_CAPTURES = 4096;
 export function declare(spec: ActionSpec): Declaration {
   checkFields(spec);
   const { name, chained, path, captureArgs } = spec;
-  const namespace = name.split('/').slice(1, -1);
   const label = spec.label ?? name;
   const pathPart =
     chained === undefined ? undefined : (spec.pathPart ?? label.slice(label.lastIndexOf('/') + 1));
@@ -38,12 +37,12 @@ export function declare(spec: ActionSpec): Declaration {
   let literals: string[] = [];
   if (pathPart !== undefined) literals = literalsOf(spec, pathPart);
   if (path !== undefined)
-    literals = literalsOf(spec, path.startsWith('/') ? path : [...namespace, path].join('/'));
+    literals = literalsOf(spec, path.startsWith('/') ? path : [...namespaceOf(spec), path].join('/'));
   const reachable = (chained ?? path ?? spec.regex) !== undefined;
   return {
     spec,
     kind: captureArgs !== undefined ? 'link' : reachable ? 'endpoint' : 'private',
-    parentName: chained === undefined ? undefined : resolveParent(spec, chained, namespace),
+    parentName: chained === undefined ? undefined : resolveParent(spec, chained),
     pathPart,
     literals: Object.freeze(literals),
     constraints: Object.freeze(constraintsOf(spec)),
@@ -90,9 +89,14 @@ function checkFields(spec: ActionSpec): void {
   }
 }
 
-function resolveParent(spec: ActionSpec, chained: string, namespace: readonly string[]): string {
+function namespaceOf({ name }: ActionSpec): string[] {
+  return name.split('/').slice(1, -1);
+}
+
+function resolveParent(spec: ActionSpec, chained: string): string {
+  if (PRIVATE_PATH.test(chained) && !chained.includes('/.')) return chained;
   if (chained === '') throw malformed(spec, 'is chained to ""', "Write chained: '/' for the root.");
-  const parts = chained.startsWith('/') ? [] : [...namespace];
+  const parts = chained.startsWith('/') ? [] : namespaceOf(spec);
   for (const part of chained.split('/')) {
     if (part === '' || part === '.') continue;
     if (part !== '..') parts.push(part);
@@ -105,6 +109,7 @@ function resolveParent(spec: ActionSpec, chained: string, namespace: readonly st
 }
 
 function literalsOf(spec: ActionSpec, text: string): string[] {
+  if (text === '') return [];
   const literals = text.split('/');
   while (literals.at(-1) === '') literals.pop();
   while (literals[0] === '') literals.shift();

@@ -87,9 +87,7 @@ function attach(vertex: Vertex, shared: Map<string, Constraint<unknown>>): void 
   vertex.width = vertex.argsAt + own.constraints.length;
   vertex.literalCount = (parent?.literalCount ?? 0) + own.literals.length;
   vertex.captureCount = (parent?.captureCount ?? 0) + (own.kind === 'link' ? own.constraints.length : 0);
-  vertex.methods = own.methods
-    ? withHead(own.methods).filter((method) => parent?.accepts(method) ?? true)
-    : parent?.methods;
+  vertex.methods = own.methods ? acceptedBy(parent, withHead(own.methods)) : parent?.methods;
 
   const before = parent?.conditions;
   vertex.conditions = vertex.action.conditional ? { action: vertex.action, before } : before;
@@ -107,6 +105,10 @@ function attach(vertex: Vertex, shared: Map<string, Constraint<unknown>>): void 
     if (constraint !== Str) vertex.tests = { at, constraint, before: vertex.tests };
     at++;
   }
+}
+
+function acceptedBy(link: Vertex | undefined, methods: readonly string[]): readonly string[] {
+  return link?.methods ? methods.filter((method) => link.accepts(method)) : methods;
 }
 
 function withHead(methods: readonly string[]): readonly string[] {
