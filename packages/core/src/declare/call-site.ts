@@ -1,8 +1,7 @@
-import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { coreFolder } from '../folder.js';
 
-// This file is <packages>/core/<src or dist>/declare/… in a workspace, and dist/core/declare/… in `chainring`.
-const coreFolder = dirname(dirname(fileURLToPath(import.meta.url)));
 const inRootPackage = coreFolder.endsWith(`${sep}core`);
 const packagesFolder = join(coreFolder, inRootPackage ? '..' : '../..') + sep;
 const ownCode = inRootPackage
