@@ -67,7 +67,10 @@ export class ActionContext {
   get args(): readonly unknown[] {
     if (this.#args !== undefined) return this.#args;
     const { cycle, running } = this;
-    if (running?.kind === 'link') return (this.#args = parseSegments(running, cycle.segmentsOf(running)));
+    if (running?.kind === 'link') {
+      const { captureOffset, constraints } = running;
+      return (this.#args = parseSegments(running, cycle.rawCaptures, captureOffset, constraints.length));
+    }
     const { endpoint } = cycle;
     if (endpoint === undefined) return [];
     const grouped = endpoint.captureNames.length > 0;

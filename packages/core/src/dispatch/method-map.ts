@@ -25,8 +25,10 @@ export function methodMapCalls(
   const allow = allowHeader(action.methods ?? []);
   const handlerFor = (c: ActionContext): Handler | undefined => {
     const { method } = c.req;
+    const own = handlers.get(method);
+    if (own !== undefined) return own;
     const get = handlers.get('GET');
-    const handler = handlers.get(method) ?? (method === 'HEAD' ? get : undefined) ?? handlers.get('DEFAULT');
+    const handler = (method === 'HEAD' ? get : undefined) ?? handlers.get('DEFAULT');
     // A write that jumps to a page means to show it, as it would if the page were declared with `get`.
     return handler ?? (c.depth > 0 ? get : undefined);
   };

@@ -48,20 +48,11 @@ export class Run {
       let value: unknown;
       try {
         value = stage.role === 'revision' ? call(c, this.result) : call(c);
-        if (isThenable(value)) {
-          Promise.resolve(value).then(
-            (settled) => this.#resume(stage, c, settled),
-            (thrown: unknown) => {
-              this.caught(thrown);
-              this.#resume(stage, c, undefined);
-            },
-          );
-          return;
-        }
+        if (isThenable(value)) return this.#await(stage, c, value);
       } catch (thrown) {
         this.caught(thrown);
       }
-      if (c.calls !== undefined) return this.#resume(stage, c, value);
+      if (c.calls !== undefined) return this.#awaitJumps(stage, c, value);
       this.#take(stage, c, value);
     }
     this.#finish();
@@ -118,12 +109,25 @@ export class Run {
     return c;
   }
 
+  // Each closure has a method to itself: written in place, it would cost every stage a scope.
+  #await(stage: Stage, c: ActionContext, promise: PromiseLike<unknown>): void {
+    Promise.resolve(promise).then(
+      (value) => this.#resume(stage, c, value),
+      (thrown: unknown) => {
+        this.caught(thrown);
+        this.#resume(stage, c, undefined);
+      },
+    );
+  }
+
   #resume(stage: Stage, c: ActionContext, value: unknown): void {
-    if (c.calls === undefined) {
-      this.#take(stage, c, value);
-      return this.advance();
-    }
-    c.calls.whenIdle((unheard) => {
+    if (c.calls !== undefined) return this.#awaitJumps(stage, c, value);
+    this.#take(stage, c, value);
+    this.advance();
+  }
+
+  #awaitJumps(stage: Stage, c: ActionContext, value: unknown): void {
+    c.calls!.whenIdle((unheard) => {
       if (unheard !== undefined) this.caught(unheard.thrown);
       this.#take(stage, c, value);
       this.advance();

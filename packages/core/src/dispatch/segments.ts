@@ -7,10 +7,18 @@ export type Segments = readonly (string | undefined)[];
 export const NO_SEGMENTS: Segments = Object.freeze([]);
 
 /** An action's own segments as its constraints parse them: a number for `Int`. */
-export function parseSegments({ constraints }: AppAction, segments: Segments): unknown[] {
-  return segments.map((segment, index) =>
-    index < constraints.length ? constraints[index]!.parse(segment!) : segment,
-  );
+export function parseSegments(
+  { constraints }: AppAction,
+  segments: Segments,
+  from: number = 0,
+  count: number = segments.length,
+): unknown[] {
+  const parsed = new Array<unknown>(count);
+  for (let index = 0; index < count; index++) {
+    const segment = segments[from + index];
+    parsed[index] = index < constraints.length ? constraints[index]!.parse(segment!) : segment;
+  }
+  return parsed;
 }
 
 /** `c.captures` for the chain that ends in `last`, from all its captures in order. */

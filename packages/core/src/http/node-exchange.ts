@@ -67,13 +67,17 @@ export class NodeExchange implements Exchange {
   }
 
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void {
-    const { outgoing } = this;
     if (this.closed) return;
     const lingers = this.method !== 'GET' && this.cutsUploadShort(status);
     if (lingers) this.closeAfterwards();
     this.writeHead(status, headers);
     this.#answered = true;
-    if (!lingers) return this.#end(body);
+    if (lingers) this.#endAfterUpload(body);
+    else this.#end(body, headers['content-length']);
+  }
+
+  #endAfterUpload(body: string | Uint8Array | undefined): void {
+    const { outgoing } = this;
     // Its length tells the client that the answer is whole. Ending it is what would close the socket.
     if (body === undefined) outgoing.flushHeaders();
     else outgoing.write(body, BODY_ENCODING);
@@ -144,9 +148,9 @@ export class NodeExchange implements Exchange {
     return status >= 400 && !(Number(headers['content-length']) <= WORTH_SKIPPING);
   }
 
-  #end(body: string | Uint8Array | undefined): void {
+  #end(body: string | Uint8Array | undefined, byteLength?: unknown): void {
     if (typeof body !== 'string') this.outgoing.end(body);
-    else if (this.ownServer) endInOneWrite(this.outgoing, body);
+    else if (this.ownServer) endInOneWrite(this.outgoing, body, byteLength);
     else this.outgoing.end(body, BODY_ENCODING);
     // Node skips a body that nobody touched, but not one that was left half read.
     if (this.#bodyTaken && !this.incoming.readableEnded) discard(this.incoming);

@@ -20,19 +20,14 @@ const SMALL = 8192;
  * Ends a response whose head is written, faster than `end(body)`. That queues the body and then an empty
  * string, and so takes the vectored write, which allocates and costs over a tenth of a small request. A body
  * that is joined to the waiting head leaves in one plain write. If the response is not just as expected, as it
- * might not be in a later Node, this is `end(body)`.
+ * might not be in a later Node, this is `end(body)`. `byteLength` is the Content-Length that was counted for it.
  */
-export function endInOneWrite(outgoing: ServerResponse, body: string): void {
+export function endInOneWrite(outgoing: ServerResponse, body: string, byteLength: unknown): void {
   const unsent = outgoing as Unsent;
   const head = unsent._header;
   const waiting = typeof head === 'string' && unsent._headerSent === false && unsent._hasBody === true;
   // The head is written as Latin-1, which only ASCII shares with UTF-8.
-  if (
-    waiting &&
-    !outgoing.chunkedEncoding &&
-    body.length <= SMALL &&
-    Buffer.byteLength(body) === body.length
-  ) {
+  if (waiting && !outgoing.chunkedEncoding && body.length <= SMALL && byteLength === String(body.length)) {
     unsent._header = head + body;
     outgoing.end();
   } else {
