@@ -30,7 +30,8 @@ function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string):
   }
   const isMap = verb === undefined && typeof handler === 'object' && handler !== null;
   return new Declaration({
-    ...place,
+    controller: place.controller,
+    declaredOn: place.declaredOn,
     kind: 'endpoint',
     name,
     attributes: verb === undefined ? attributes : { ...attributes, methods: [verb] },
@@ -49,8 +50,10 @@ const verb = (method?: string) =>
 export const parentMethods = {
   link(this: HasPlace, name: string, ...rest: Rest): Declaration {
     const [attributes, handler] = typeof rest[0] === 'function' ? [{}, rest[0]] : rest;
+    const { controller, declaredOn } = this.place;
     return new LinkDeclaration({
-      ...this.place,
+      controller,
+      declaredOn,
       kind: 'link',
       name,
       attributes: { ...(attributes as Attributes | undefined) },

@@ -5,6 +5,7 @@ import type { App } from '../app/app.js';
 import { ControllerDeclaration } from '../declare/controller.js';
 import { Declaration } from '../declare/declaration.js';
 import type { ControllerInfo } from '../types/action-info.js';
+import type { Attributes } from '../types/attributes.js';
 import { AppAction } from './app-action.js';
 import { checkAttributes } from './check-attributes.js';
 import { applyOverrides, checkConfigKeys, overridesFor, type AppConfig } from './config.js';
@@ -103,8 +104,7 @@ export class Graph {
     };
     this.controllers.set(controller, info);
     for (const declaration of controller.actions) {
-      const { locate, ...written } = declaration.declared.attributes;
-      const declared = locate ? { ...written, ...locate(isLink) } : declaration.declared.attributes;
+      const declared = located(declaration.declared.attributes, isLink);
       const overrides = overridesFor(declaration, config);
       const attributes = overrides ? applyOverrides(declaration, declared, overrides) : declared;
       checkAttributes(declaration, attributes);
@@ -130,6 +130,12 @@ function requireControllers(controllers: readonly unknown[]): ControllerDeclarat
         'List what `controller()` returned, or `await findControllers(folder)`. Use one copy of Chainring.',
     },
   );
+}
+
+function located(attributes: Attributes, isLink: (privatePath: string) => boolean): Attributes {
+  if (!attributes.locate) return attributes;
+  const { locate, ...written } = attributes;
+  return { ...written, ...locate(isLink) };
 }
 
 function linkTest(controllers: readonly ControllerDeclaration[]): (privatePath: string) => boolean {

@@ -70,6 +70,7 @@ export class Parents {
   #resolve(chained: Chained | Declaration, child: Declaration): string {
     if (typeof chained !== 'string') return this.#pathOfListed(chained, child);
     const { prefix } = child.declared.controller;
+    if (chained === '/' || (chained.startsWith('/') && this.#byPath.has(chained))) return chained;
     if (chained !== '.') return posix.resolve(prefix || '/', chained);
     if (prefix === '' || this.#byPath.get(prefix)?.[0]?.kind === 'link') return prefix || '/';
     this.#byKebabPath ??= new Map(
