@@ -23,7 +23,6 @@ import { Traffic } from './traffic.js';
 export class AppState {
   readonly graph: Graph;
   readonly problems: readonly Problem[];
-  readonly log: Logger;
   /** False under `logger: false`, when a request does not even read the clock. */
   readonly logs: boolean;
   readonly limits: Required<Pick<Limits, 'targetLength' | 'segments' | 'headerSize' | 'headerTimeoutMs'>>;
@@ -51,6 +50,7 @@ export class AppState {
   readonly onError: readonly Stage[];
   /** One list for each hook, since each runs even if the one before failed. */
   readonly onResponse: readonly (readonly Stage[])[];
+  #log: Logger | undefined;
 
   constructor(options: AppOptions) {
     checkAppOptions(options);
@@ -86,7 +86,7 @@ export class AppState {
     this.basePath = this.requestSettings.basePath;
     this.Context = contextClass(plugins);
     this.logs = logger !== false;
-    this.log = createLogger(logger, this.requestSettings.secrets);
+    if (this.logs) this.#log = createLogger(logger, this.requestSettings.secrets);
 
     const hooks = (name: 'onRequest' | 'onMatch' | 'onResponse'): Handler[] =>
       plugins.flatMap((plugin) => (plugin[name]?.bind(plugin) as Handler | undefined) ?? []);
@@ -94,6 +94,11 @@ export class AppState {
     this.onMatch = hookStages('gate', hooks('onMatch'));
     this.onResponse = hooks('onResponse').map((hook) => hookStages('check', [hook]));
     this.onError = hookStages('revision', onError ? [(c) => onError(c.error!, c as never)] : []);
+  }
+
+  /** Under `logger: false` it is made, and pino is loaded, only when someone asks for it. */
+  get log(): Logger {
+    return (this.#log ??= createLogger(false, []));
   }
 }
 

@@ -86,9 +86,9 @@ const tool = globalThis as {
 /** Builds an app from controllers. Any set-up mistake throws here, with its `file:line` and a remedy. */
 export function createApp(options: AppOptions): App {
   const state = new AppState(tool[ON_CREATE]?.(options) ?? options);
-  const { graph, log, observers, plugins, problems } = state;
+  const { graph, observers, plugins, problems } = state;
   const lifecycle = new Lifecycle(state);
-  for (const { code, message, remedy } of problems) log.warn({ code, remedy }, message);
+  if (state.logs) for (const { code, message, remedy } of problems) state.log.warn({ code, remedy }, message);
 
   const app: App = {
     async listen(listenOptions = {}) {
@@ -128,7 +128,9 @@ export function createApp(options: AppOptions): App {
       observers.add(observer);
       return () => void observers.delete(observer);
     },
-    log,
+    get log() {
+      return state.log;
+    },
     debug: state.debug,
   };
   attachState(app, state);

@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { createWriteStream, rm, type WriteStream } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { crypto } from '../request/load.js';
 
 /** The files of one request's uploads. */
 export class TempFiles {
@@ -11,7 +11,7 @@ export class TempFiles {
 
   /** A new file that only this user can read. Nothing of the client's is in its name. */
   create(): WriteStream {
-    const path = join(this.folder, `chainring-upload-${randomUUID()}`);
+    const path = join(this.folder, `chainring-upload-${crypto().randomUUID()}`);
     const stream = createWriteStream(path, { flags: 'wx', mode: 0o600, highWaterMark: 256 * 1024 });
     this.#streams.push(stream);
     return stream;

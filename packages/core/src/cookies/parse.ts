@@ -1,11 +1,11 @@
-import { parse } from 'cookie';
+import { cookie } from '../request/load.js';
 import { requireSecrets, unsign } from './signing.js';
 
 /** Cookies by name. It has no prototype, so `constructor` and `__proto__` are names like any other. */
 export type Cookies = Readonly<Record<string, string | undefined>>;
 
 export function parseCookies(header: string | undefined): Cookies {
-  return parse(header ?? '');
+  return cookie().parse(header ?? '');
 }
 
 /** Those whose signature holds, without it. */

@@ -1,6 +1,6 @@
 import { ChainringError } from '@chainring/dispatcher';
-import { serialize } from 'cookie';
 import { CHECKED_LATER, checkOptions, FLAG, type Rules } from '../app/check-options.js';
+import { cookie } from '../request/load.js';
 import type { IncomingRequest } from '../request/request.js';
 import { sign } from './signing.js';
 
@@ -65,7 +65,7 @@ export function serializeCookie(
   const text = options.signed ? sign(req.settings.secrets, name, value) : value;
   let header: string;
   try {
-    header = serialize(name, text, {
+    header = cookie().serialize(name, text, {
       path,
       httpOnly,
       sameSite,

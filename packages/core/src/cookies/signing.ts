@@ -1,5 +1,5 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
 import { ChainringError } from '@chainring/dispatcher';
+import { crypto } from '../request/load.js';
 
 /** A signed value is `s1.<value>.<mac>`. A change of format takes a new prefix, and this one stays readable. */
 const VERSION = 's1.';
@@ -8,7 +8,7 @@ const MAC_LENGTH = 43;
 
 /** No cookie name holds `=`, so no other name and value give the same text. */
 function mac(secret: string, name: string, value: string): string {
-  return createHmac('sha256', secret).update(`${VERSION}${name}=${value}`).digest('base64url');
+  return crypto().createHmac('sha256', secret).update(`${VERSION}${name}=${value}`).digest('base64url');
 }
 
 export function requireSecrets(secrets: readonly string[]): void {
@@ -30,6 +30,8 @@ export function unsign(secrets: readonly string[], name: string, signed: string)
   const value = signed.slice(VERSION.length, dot);
   const given = Buffer.from(signed.slice(dot + 1));
   if (given.length !== MAC_LENGTH) return undefined;
-  const genuine = secrets.some((secret) => timingSafeEqual(given, Buffer.from(mac(secret, name, value))));
+  const genuine = secrets.some((secret) =>
+    crypto().timingSafeEqual(given, Buffer.from(mac(secret, name, value))),
+  );
   return genuine ? value : undefined;
 }

@@ -1,4 +1,6 @@
-import { pino, symbols, type Logger, type LoggerOptions } from 'pino';
+import type Pino from 'pino';
+import type { Logger, LoggerOptions } from 'pino';
+import { load } from '../request/load.js';
 import { redactor } from './redact.js';
 import { batchedStdout } from './stdout.js';
 
@@ -6,6 +8,8 @@ type Hooks = NonNullable<LoggerOptions['hooks']>;
 
 /** The app's logger. Whoever made it, it hides secrets and a failure to write is not the caller's. */
 export function createLogger(given: Logger | LoggerOptions | boolean, secrets: readonly string[]): Logger {
+  const pino = load('pino') as typeof Pino;
+  const { symbols } = pino;
   if (given === false) return pino({ enabled: false }, { write() {} });
   const options = given === true ? {} : given;
   const log =

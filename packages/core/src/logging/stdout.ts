@@ -1,4 +1,6 @@
-import { destination, type DestinationStream } from 'pino';
+import type Pino from 'pino';
+import type { DestinationStream } from 'pino';
+import { load } from '../request/load.js';
 
 /** A pipe keeps a write of up to 4 KiB whole, so that the lines of several workers do not mix. */
 const BATCH_LENGTH = 4000;
@@ -14,7 +16,7 @@ export function batchedStdout(): DestinationStream {
   if (Object.hasOwn(process.stdout, 'write')) return process.stdout;
   if (shared !== undefined) return shared;
 
-  const out = destination({ dest: 1, sync: true });
+  const out = (load('pino') as typeof Pino).destination({ dest: 1, sync: true });
   // A full disk must not stop the app, and there is nowhere left to report it.
   out.on('error', () => {});
   let pending = '';

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import type Negotiator from 'negotiator';
@@ -11,7 +10,7 @@ import type { ActionInfo } from '../types/action-info.js';
 import { validateForm } from '../validation/form.js';
 import type { Infer, Schema } from '../validation/schema.js';
 import type { FormValidation, HttpRequest } from './http-request.js';
-import { load } from './load.js';
+import { crypto, load } from './load.js';
 import { readForwarded, type Forwarded } from './proxy.js';
 import { badQuery, parseQuery, type Fields } from './query.js';
 import type { RequestSettings } from './settings.js';
@@ -43,7 +42,7 @@ export class IncomingRequest implements HttpRequest {
   }
 
   get id(): string {
-    return (this.#id ??= randomUUID());
+    return (this.#id ??= crypto().randomUUID());
   }
 
   get path(): string {

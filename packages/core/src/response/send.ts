@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { RequestState } from '../app/request-state.js';
+import { crypto } from '../request/load.js';
 import { toBuffer } from './body-stream.js';
 import { setErrorPage } from './error-page.js';
 import {
@@ -22,10 +22,14 @@ import { sendStream, type Sending } from './send-stream.js';
  */
 export function send(request: RequestState, onHead?: OnHead): Promise<void> | undefined {
   const sending = attempt(request, onHead, 0);
-  const { res } = request;
-  if (sending !== undefined) return sending.finally(() => res.streams?.release());
-  res.streams?.release();
+  if (sending !== undefined) return releaseAfter(request, sending);
+  request.res.streams?.release();
   return undefined;
+}
+
+// As in serve.ts, a closure has a function to itself, so that an answer that is sent at once pays for no scope.
+function releaseAfter({ res }: RequestState, sending: Promise<void>): Promise<void> {
+  return sending.finally(() => res.streams?.release());
 }
 
 function attempt(
@@ -39,7 +43,15 @@ function attempt(
   } catch (thrown) {
     return recover(request, onHead, thrown, failures + 1);
   }
-  if (pending === undefined) return void onHead?.(request);
+  return pending === undefined ? void onHead?.(request) : awaitHead(request, onHead, failures, pending);
+}
+
+function awaitHead(
+  request: RequestState,
+  onHead: OnHead | undefined,
+  failures: number,
+  pending: Promise<Sending | undefined>,
+): Promise<void> {
   return pending.then(
     (sending) => {
       onHead?.(request);
@@ -117,12 +129,16 @@ function sendWhole(
     res.status === 200 &&
     (req.method === 'GET' || req.method === 'HEAD')
   ) {
-    headers['etag'] ??= `W/"${createHash('sha256').update(payload).digest('base64url').slice(0, 27)}"`;
+    headers['etag'] ??=
+      `W/"${crypto().createHash('sha256').update(payload).digest('base64url').slice(0, 27)}"`;
   }
   completeHead(request);
   const compressing = res.compression?.whole(request, payload);
-  if (compressing !== undefined) return compressing.then((bytes) => sendPayload(request, bytes));
-  return sendPayload(request, payload);
+  return compressing === undefined ? sendPayload(request, payload) : sendCompressed(request, compressing);
+}
+
+function sendCompressed(request: RequestState, compressing: Promise<string | Buffer>): Promise<undefined> {
+  return compressing.then((bytes) => sendPayload(request, bytes));
 }
 
 function sendPayload(request: RequestState, payload: string | Buffer): undefined {

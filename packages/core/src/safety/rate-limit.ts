@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import type { AppState } from '../app/app-state.js';
 import { checkOptions, FUNCTION, TEXT, wholeNumber, type Rules } from '../app/check-options.js';
 import { within } from '../app/within.js';
 import type { ActionContext } from '../dispatch/context.js';
 import { isThenable } from '../dispatch/run.js';
+import { crypto } from '../request/load.js';
 import { HttpError } from '../response/http-error.js';
 import type { Awaitable } from '../types/actions.js';
 import type { Context, RequestContext } from '../types/context.js';
@@ -94,7 +94,7 @@ export function rateLimit(options: RateLimitOptions): (c: RequestContext) => Awa
 }
 
 function bounded(key: string): string {
-  return key.length <= LONGEST_KEY ? key : createHash('sha256').update(key).digest('base64url');
+  return key.length <= LONGEST_KEY ? key : crypto().createHash('sha256').update(key).digest('base64url');
 }
 
 function storeFailed(c: RequestContext, cause: unknown): never {

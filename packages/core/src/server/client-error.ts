@@ -29,7 +29,7 @@ export function refuseUnparsed(app: AppState, error: ParseError, socket: Duplex)
   lingering.add(socket);
   setTimeout(() => socket.destroy(), LINGER_MS).unref();
   try {
-    app.log.info({ status, code }, 'unreadable request');
+    if (app.logs) app.log.info({ status, code }, 'unreadable request');
   } catch {
     // The logger was the place to say so.
   }

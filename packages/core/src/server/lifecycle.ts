@@ -44,7 +44,7 @@ export class Lifecycle {
     }
     if (this.#role === 'worker') return { url };
     if (options.tables ?? process.env['NODE_ENV'] !== 'production') printTables(app);
-    app.log.info(`Listening on ${url}`);
+    if (app.logs) app.log.info(`Listening on ${url}`);
     return { url };
   }
 

@@ -47,7 +47,9 @@ export class Listener implements Serving {
       );
     }
     // Such as running out of file descriptors, which passes.
-    server.on('error', (err) => app.log.error({ err }, 'The server could not take a connection'));
+    server.on('error', (err) => {
+      if (app.logs) app.log.error({ err }, 'The server could not take a connection');
+    });
     listener.url = `${tls ? 'https' : 'http'}://${urlHost(host)}:${(server.address() as AddressInfo).port}`;
     return listener;
   }
