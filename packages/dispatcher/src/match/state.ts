@@ -43,7 +43,10 @@ export class State {
   words(): Iterable<string> {
     if (!this.#words && this.places.length === 1) this.#words = this.places[0]!.literals;
     if (!this.#words) {
-      this.#words = new Set(this.places.flatMap((place) => [...(place.literals?.keys() ?? [])]));
+      const words = new Set<string>();
+      for (const { literals } of this.places)
+        if (literals) for (const word of literals.keys()) words.add(word);
+      this.#words = words;
       this.#table.size += 4 * this.#words.size;
     }
     return this.#words.keys();
