@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Exchange } from '../http/exchange.js';
-import { charsetOf, mediaTypeOf, MULTIPART, URL_ENCODED } from '../request/media-type.js';
+import { charsetOf, isJson, mediaTypeOf, MULTIPART, URL_ENCODED } from '../request/media-type.js';
 import type { RequestSettings } from '../request/settings.js';
 import { decodeText } from './charset.js';
 import { MultipartForm } from './multipart.js';
@@ -53,6 +53,12 @@ export class RequestBody implements Sink {
   /** Whether its values are text, which a schema may read as other types. */
   get isForm(): boolean {
     return this.type === URL_ENCODED || this.type === MULTIPART;
+  }
+
+  /** Whether `parse` reads it with `JSON.parse`, and not with a parser of the app's. */
+  isPlainJson(parsers: Parsers | undefined): boolean {
+    const { type, settings } = this;
+    return isJson(type) && (findParser(parsers, type) ?? findParser(settings.parsers, type)) === undefined;
   }
 
   bytes(): Promise<Buffer> {

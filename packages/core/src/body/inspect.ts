@@ -28,3 +28,16 @@ export function inspectData(data: unknown, limits: Required<BodyLimits>): void {
   };
   visit(data, 0);
 }
+
+/** Whether data has more than so many levels of objects and arrays. It allocates nothing, unlike `inspectData`. */
+export function isDeeperThan(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  if (levels <= 0) return true;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++)
+      if (isDeeperThan(value[index], levels - 1)) return true;
+    return false;
+  }
+  for (const key in value) if (isDeeperThan(value[key as keyof object], levels - 1)) return true;
+  return false;
+}

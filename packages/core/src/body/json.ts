@@ -1,6 +1,6 @@
 import type { BodyLimits } from '../request/settings.js';
 import { decodeText, sniffUtf16 } from './charset.js';
-import { inspectData } from './inspect.js';
+import { inspectData, isDeeperThan } from './inspect.js';
 import { badBody } from './refusals.js';
 
 export function parseJson(bytes: Buffer, charset: string | undefined, limits: Required<BodyLimits>): unknown {
@@ -12,9 +12,12 @@ export function parseJson(bytes: Buffer, charset: string | undefined, limits: Re
     throw badBody(text.trim() === '' ? 'The body is empty, which is not JSON.' : syntaxProblem(thrown));
   }
   // A level takes two characters, and a forbidden key is spelt with `proto` or an escape.
-  if (text.length > 2 * limits.bodyDepth || text.includes('proto') || text.includes('\\u')) {
-    inspectData(data, limits);
-  }
+  const isSuspect =
+    text.length > limits.bodySize ||
+    text.includes('proto') ||
+    text.includes('\\u') ||
+    (text.length > 2 * limits.bodyDepth && isDeeperThan(data, limits.bodyDepth));
+  if (isSuspect) inspectData(data, limits);
   return data;
 }
 

@@ -19,6 +19,7 @@ export interface Checks {
 const QUERY: Source = { in: 'query', coerce: true };
 const FORM: Source = { in: 'body', coerce: true };
 const DATA: Source = { in: 'body', coerce: false };
+const PLAIN_JSON: Source = { in: 'body', coerce: false, isParsedJson: true };
 const ABSENT: Validation = { ok: true, value: undefined };
 const WRITES = ['POST', 'PUT', 'PATCH'];
 
@@ -67,11 +68,13 @@ function inputCheck(
     // One promise for the whole of reading, parsing and checking.
     return new Promise((resolve, reject) => {
       const sent = c.req.body;
-      sent.parse(parsersOf(action.kind === 'link' ? (c.action ?? action) : action), (error, data) => {
+      const parsers = parsersOf(action.kind === 'link' ? (c.action ?? action) : action);
+      const source = sent.isForm ? FORM : sent.isPlainJson(parsers) ? PLAIN_JSON : DATA;
+      sent.parse(parsers, (error, data) => {
         try {
           if (error instanceof HttpError) c.refuse(error);
           if (error !== undefined) throw error;
-          resolve(check(c, body.input(data, sent.isForm ? FORM : DATA)));
+          resolve(check(c, body.input(data, source)));
         } catch (thrown) {
           reject(thrown as Error);
         }

@@ -4,7 +4,7 @@ import { toFieldErrors } from './ajv-errors.js';
 import { coerce } from './coerce.js';
 import { compileNode, vocabulary } from './engine.js';
 import { normalize, type Node, type Normalized } from './normalize.js';
-import { projectInput, projectOutput } from './project.js';
+import { isProjected, projectInput, projectOutput } from './project.js';
 import type { Compiled, Source, Validation } from './schema.js';
 import { Shape } from './shape.js';
 
@@ -35,6 +35,7 @@ export class JsonSchema implements Compiled {
   input(input: unknown, source: Source): Validation {
     const value = source.coerce ? coerce(input, this.#shape) : input;
     if (!this.#validate(value)) return { ok: false, fields: this.#faults(value, source.in) };
+    if (source.isParsedJson && isProjected(value, this.#shape)) return { ok: true, value };
     return { ok: true, value: projectInput(value, this.#shape) };
   }
 

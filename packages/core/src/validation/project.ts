@@ -14,6 +14,32 @@ export function projectInput(value: unknown, shape: Shape): unknown {
   return copy(value, shape, projectInput);
 }
 
+/**
+ * Whether `projectInput` would only make an equal copy of what `JSON.parse` gave: every field is declared and in
+ * the schema's order, and no default is missing. Looking costs a fraction of copying. In doubt it says no.
+ */
+export function isProjected(value: unknown, shape: Shape): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  if (shape.choices.length > 0) return false;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) {
+      if (!isProjected(value[index], shape.item(index))) return false;
+    }
+    return true;
+  }
+  if (shape.isFreeForm) return true;
+  const { fields } = shape;
+  let next = 0;
+  for (const name in value) {
+    while (next < fields.length && fields[next]!.name !== name) {
+      if (fields[next++]!.shape.withDefault !== undefined) return false;
+    }
+    if (next === fields.length || !isProjected((value as Data)[name], fields[next++]!.shape)) return false;
+  }
+  while (next < fields.length) if (fields[next++]!.shape.withDefault !== undefined) return false;
+  return true;
+}
+
 function fitting(choice: Choice, value: unknown, { document }: Shape): readonly Node[] {
   if ('branches' in choice) return choice.branches.filter((branch) => document.fits(branch, value));
   return [document.fits(choice.when, value) ? choice.then : choice.otherwise];

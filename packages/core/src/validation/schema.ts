@@ -14,6 +14,8 @@ export type Validation<Value = unknown> =
 export interface Source {
   readonly in: FieldError['in'];
   readonly coerce: boolean;
+  /** Whether it is straight from `JSON.parse`: plain, with no value in two places, and held by nobody else. */
+  readonly isParsedJson?: boolean;
 }
 
 /** A schema of either kind, ready to run. */
