@@ -1,5 +1,5 @@
 import { isAbsolute, join, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { coreFolder } from '../folder.js';
 
 const inRootPackage = coreFolder.endsWith(`${sep}core`);
@@ -7,6 +7,8 @@ const packagesFolder = join(coreFolder, inRootPackage ? '..' : '../..') + sep;
 const ownCode = inRootPackage
   ? /^(core|sugar|rest|session|cli)\b/
   : /^(core|sugar|rest|session|cli)[\\/](src|dist)\b/;
+
+const coreUrl = `${pathToFileURL(coreFolder).href}/`;
 
 /** Enough to get past a role or the sugar, which declare actions for their caller. */
 const FRAMES = 12;
@@ -36,6 +38,8 @@ export function callSite(): string {
 
 function firstOutsideFrame(stack: string): string {
   for (const frame of stack.split('\n')) {
+    // Most frames are Chainring's own, and this is cheaper than reading them.
+    if (frame.includes(coreUrl)) continue;
     const [, place, line] = /^\s*at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
     if (place === undefined || place.startsWith('node:')) continue;
     const file = place.startsWith('file:') ? fileURLToPath(place) : place;

@@ -1,9 +1,9 @@
 import { HIDDEN, hideCredentials, isSecretKey, SECRET_WORDS } from './secrets.js';
 
 const QUERY_KEY = /^(?:query|searchParams)$/;
-/** Whether a line may hold anything that the rules below hide. Few do, and the rest are not parsed. */
+/** Whether a line may hold a name that the rules below hide. Few do, and the rest are not parsed. */
 const SUSPECT = new RegExp(
-  `[?@]|${SECRET_WORDS}|session[-_]?id|"(?:pass|pwd|sid|rawHeaders|query|searchParams)"`,
+  `${SECRET_WORDS}|session[-_]?id|"(?:pass|pwd|sid|rawHeaders|query|searchParams)"`,
   'i',
 );
 
@@ -18,7 +18,8 @@ export function redactor(secrets: readonly string[]): (line: string) => string {
   const literals = secrets.map((secret) => JSON.stringify(secret).slice(1, -1));
   return (line) => {
     for (const literal of literals) if (line.includes(literal)) line = line.replaceAll(literal, HIDDEN);
-    return SUSPECT.test(line) ? redactLine(line) : line;
+    // In the RegExp, these two would stop it from skipping ahead by several characters.
+    return line.includes('?') || line.includes('@') || SUSPECT.test(line) ? redactLine(line) : line;
   };
 }
 
