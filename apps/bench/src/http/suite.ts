@@ -12,7 +12,8 @@ import type { HttpCommands, ServerName } from './child.js';
 
 const CHILD = new URL('child.js', import.meta.url);
 const NAMES: ServerName[] = ['node:http', 'Chainring', 'Chainring, sugar', 'Fastify', 'Hono'];
-const WARM_UP_SECONDS = 1.5;
+/** V8 compiles on the one core that the server has, and on a slow machine that takes its first three seconds. */
+const WARM_UP_SECONDS = 4;
 const SECONDS = 2;
 
 /** "Level" allows for what two runs of one server differ by. */
