@@ -2,8 +2,8 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withChild, type Remote } from '../harness/child.js';
-import { printTable, ratio, summary } from '../harness/report.js';
-import { inTurns, type Samples } from '../harness/rounds.js';
+import { printTable, summary } from '../harness/report.js';
+import { inTurns, median, type Samples } from '../harness/rounds.js';
 import { atLeast, type Run, type Suite } from '../harness/suite.js';
 import { requireWrk, wrk } from '../harness/wrk.js';
 import { checkAnswers, requestOf } from './answers.js';
@@ -14,7 +14,9 @@ const CHILD = new URL('child.js', import.meta.url);
 const NAMES: ServerName[] = ['node:http', 'Chainring', 'Chainring, sugar', 'Fastify', 'Hono'];
 /** V8 compiles on the one core that the server has, and on a slow machine that takes its first three seconds. */
 const WARM_UP_SECONDS = 4;
-const SECONDS = 2;
+/** A shared machine's speed drifts within seconds, so turns are short and many, and compared round by round. */
+const SECONDS = 0.4;
+const MORE_ROUNDS = 5;
 
 /** "Level" allows for what two runs of one server differ by. */
 const LEVEL = 0.98;
@@ -32,23 +34,41 @@ interface Speed {
   readonly cpu: number;
 }
 
-async function measure(name: ServerName, variant: Variant, { quick, folder }: Run): Promise<Speed> {
-  const logFile = join(folder, 'log');
+/** Loads a server for that long. */
+type Turn = (seconds: number) => Promise<Speed>;
+
+/** Has each of these servers running, checked and warm for as long as `use` takes. */
+async function withServers<Result>(
+  [name, ...others]: readonly ServerName[],
+  variant: Variant,
+  run: Run,
+  use: (turns: Map<ServerName, Turn>) => Promise<Result>,
+): Promise<Result> {
+  if (name === undefined) return use(new Map());
+  const logFile = join(run.folder, `log-${others.length}`);
   const stdout = openSync(logFile, 'w');
-  return withChild(CHILD, { stdout }, async (child: Remote<HttpCommands>) => {
+  const deadlineMs = 120_000 * run.rounds;
+  return withChild(CHILD, { stdout, deadlineMs }, async (child: Remote<HttpCommands>) => {
     const port = await child.start(name, variant);
     await checkAnswers(name, port, variant);
-    const warmUp = quick ? 0 : (await wrk(port, requestOf(variant), WARM_UP_SECONDS)).requests;
-
-    const before = await child.cpuTime();
-    const { requests, microseconds } = await wrk(port, requestOf(variant), quick ? 0.2 : SECONDS);
-    if (variant === 'logged' && !quick) await awaitLog(name, logFile, warmUp + requests);
-    const cpu = ((await child.cpuTime()) - before) / requests;
-    return { perSecond: (requests * 1e6) / microseconds, cpu };
+    let served = 0;
+    let used = 0;
+    const turn: Turn = async (seconds) => {
+      const { requests, microseconds } = await wrk(port, requestOf(variant), seconds);
+      // Since the last turn, so that what a logger wrote after that one counts too.
+      const before = used;
+      used = await child.cpuTime();
+      served += requests;
+      return { perSecond: (requests * 1e6) / microseconds, cpu: (used - before) / requests };
+    };
+    if (!run.quick) await turn(WARM_UP_SECONDS);
+    const result = await withServers(others, variant, run, (turns) => use(turns.set(name, turn)));
+    if (variant === 'logged' && !run.quick) await awaitLog(name, logFile, served);
+    return result;
   }).finally(() => closeSync(stdout));
 }
 
-/** Lines that a logger still holds in memory are work that belongs in its CPU time. A last batch may stay there. */
+/** A logger must have written its lines. A last batch may stay in its memory. */
 async function awaitLog(name: ServerName, file: string, requests: number): Promise<void> {
   for (let tries = 1; ; tries++) {
     const lines = readFileSync(file, 'latin1').split('"msg":"request"').length - 1;
@@ -63,10 +83,12 @@ export function http(variant: Variant): Suite {
   return async (run) => {
     requireWrk();
     const names: ServerName[] = variant === 'sync' ? [...NAMES, 'Express'] : NAMES;
-    const speeds = await inTurns(names, run.rounds, (name) => measure(name, variant, run));
+    const speeds = await withServers(names, variant, run, (turns) =>
+      inTurns(names, run.quick ? 1 : run.rounds * MORE_ROUNDS, (name) => turns.get(name)!(SECONDS)),
+    );
     const of = (name: ServerName, key: keyof Speed): Samples => speeds.get(name)!.map((speed) => speed[key]);
     const share = (name: ServerName, base: ServerName, key: keyof Speed = 'perSecond'): number =>
-      ratio(of(name, key), of(base, key));
+      median(of(name, key).map((value, round) => value / of(base, key)[round]!));
 
     const title = `HTTP: ${TITLES[variant]}`;
     printTable(
