@@ -2,6 +2,7 @@ import type { Problem } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
 import type { Handler } from '../declare/handlers.js';
 import { ActionContext } from '../dispatch/context.js';
+import { Hints } from '../dispatch/hints.js';
 import { hookStages, type Stage } from '../dispatch/stages.js';
 import { Graph } from '../graph/graph.js';
 import { createLogger } from '../logging/logger.js';
@@ -50,6 +51,8 @@ export class AppState {
   readonly onError: readonly Stage[];
   /** One list for each hook, since each runs even if the one before failed. */
   readonly onResponse: readonly (readonly Stage[])[];
+  /** Absent in production, and where nothing is logged. */
+  readonly hints: Hints | undefined;
   #log: Logger | undefined;
 
   constructor(options: AppOptions) {
@@ -87,13 +90,21 @@ export class AppState {
     this.Context = contextClass(plugins);
     this.logs = logger !== false;
     if (this.logs) this.#log = createLogger(logger, this.requestSettings.secrets);
+    this.hints = this.logs && process.env['NODE_ENV'] !== 'production' ? new Hints() : undefined;
 
-    const hooks = (name: 'onRequest' | 'onMatch' | 'onResponse'): Handler[] =>
-      plugins.flatMap((plugin) => (plugin[name]?.bind(plugin) as Handler | undefined) ?? []);
+    const hooks = (name: 'onRequest' | 'onMatch' | 'onResponse'): [Handler, string][] =>
+      plugins.flatMap((plugin) =>
+        plugin[name]
+          ? [[plugin[name].bind(plugin) as unknown as Handler, `\`${name}\` of the plugin ${plugin.name}`]]
+          : [],
+      );
     this.onRequest = hookStages('gate', hooks('onRequest'));
     this.onMatch = hookStages('gate', hooks('onMatch'));
     this.onResponse = hooks('onResponse').map((hook) => hookStages('check', [hook]));
-    this.onError = hookStages('revision', onError ? [(c) => onError(c.error!, c as never)] : []);
+    this.onError = hookStages(
+      'revision',
+      onError ? [[(c) => onError(c.error!, c as never), '`onError`']] : [],
+    );
   }
 
   /** Under `logger: false` it is made, and pino is loaded, only when someone asks for it. */

@@ -86,9 +86,14 @@ const tool = globalThis as {
 /** Builds an app from controllers. Any set-up mistake throws here, with its `file:line` and a remedy. */
 export function createApp(options: AppOptions): App {
   const state = new AppState(tool[ON_CREATE]?.(options) ?? options);
-  const { graph, observers, plugins, problems } = state;
+  const { graph, observers, plugins } = state;
   const lifecycle = new Lifecycle(state);
-  if (state.logs) for (const { code, message, remedy } of problems) state.log.warn({ code, remedy }, message);
+  const problems: Problem[] = [];
+  const report = (problem: Problem): void => {
+    problems.push(problem);
+    if (state.logs) state.log.warn({ code: problem.code, remedy: problem.remedy }, problem.message);
+  };
+  state.problems.forEach(report);
 
   const app: App = {
     async listen(listenOptions = {}) {
@@ -134,7 +139,7 @@ export function createApp(options: AppOptions): App {
     debug: state.debug,
   };
   attachState(app, state);
-  graph.start(app);
+  graph.start(app, report);
   for (const plugin of plugins) plugin.setup?.(app);
   return app;
 }

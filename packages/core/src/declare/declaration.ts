@@ -1,6 +1,6 @@
 import { ChainringError } from '@chainring/dispatcher';
-import type { App } from '../app/app.js';
 import type { ActionInfo } from '../types/action-info.js';
+import type { OnStart } from '../types/actions.js';
 import type { Attributes } from '../types/attributes.js';
 import { callSite, CallSite } from './call-site.js';
 import type { ControllerDeclaration } from './controller.js';
@@ -9,10 +9,13 @@ import { addToMethodMap, requireHandler, type Handler, type HandlersByMethod } f
 export interface Modifier {
   readonly when: 'before' | 'after' | 'around';
   readonly handler: Handler;
+  readonly site: CallSite;
 }
 
 export interface Declared {
   readonly kind: ActionInfo['kind'];
+  /** Whether it is a link that only `true` passes. */
+  readonly guard?: boolean;
   readonly name: string;
   readonly controller: ControllerDeclaration;
   /** The link that the action was declared on, if it was not declared on its controller. */
@@ -27,7 +30,7 @@ export class Declaration {
   readonly privatePath: string;
   readonly site = new CallSite();
   readonly modifiers: Modifier[] = [];
-  starters: ((action: ActionInfo, app: App) => void)[] | undefined = undefined;
+  starters: OnStart[] | undefined = undefined;
   /** Set once an app is built from it: a guard that came later would silently not run. */
   sealed = false;
 
@@ -57,7 +60,7 @@ export class Declaration {
     return this.#modify('around', handler);
   }
 
-  onStart(handler: (action: ActionInfo, app: App) => void): this {
+  onStart(handler: OnStart): this {
     this.#requireOpen('onStart');
     requireHandler(handler, `\`onStart\` of ${this.privatePath}`);
     (this.starters ??= []).push(handler);
@@ -80,7 +83,8 @@ export class Declaration {
 
   #modify(when: Modifier['when'], handler: Handler): this {
     this.#requireOpen(when);
-    this.modifiers.push({ when, handler: requireHandler(handler, `\`${when}\` of ${this.privatePath}`) });
+    requireHandler(handler, `\`${when}\` of ${this.privatePath}`);
+    this.modifiers.push({ when, handler, site: new CallSite() });
     return this;
   }
 

@@ -60,6 +60,17 @@ export const parentMethods = {
       handler: handler === undefined ? undefined : requireHandler(handler, `the link "${name}"`),
     });
   },
+  guard(this: HasPlace, name: string, ...rest: Rest): Declaration {
+    const [attributes, test] = rest.length < 2 ? [{}, rest[0]] : rest;
+    return new LinkDeclaration({
+      ...this.place,
+      kind: 'link',
+      guard: true,
+      name,
+      attributes: { ...(attributes as Attributes | undefined) },
+      handler: requireHandler(test, `the guard "${name}"`),
+    });
+  },
   endpoint: verb(),
   get: verb('GET'),
   post: verb('POST'),

@@ -111,8 +111,11 @@ export class Cycle {
     this.halt = undefined;
     new Run(this, stages, (run) => {
       const failure = this.#conclude(run.failure);
-      // A bare `detach` in `end` only leaves `end`: it must not hide a refusal from the caller of a `visit`.
-      if (this.halt === undefined || (earlier?.refused && !this.halt.refused)) this.halt = earlier;
+      // A bare `detach` in `end` ends the caller of a `visit` too, and must not hide a refusal from it.
+      const own = this.halt as Halt | undefined;
+      if (own === undefined) this.halt = earlier;
+      else if (earlier?.refused && !own.refused)
+        this.halt = { ...earlier, local: earlier.local && own.local };
       done(failure);
     }).advance();
   }

@@ -140,6 +140,7 @@ export class Run {
     try {
       if (stage.role === 'result') this.#takeResult(value);
       else if (stage.role === 'revision') this.setResult(isRevision(value) ? value : this.#unrevised());
+      else if (stage.role === 'guard') this.#judgeGuard(stage, c, value);
       else if (stage.role === 'loader') this.#judge(stage, c, unsent(value));
       else if (stage.role !== 'check') this.#judge(stage, c, value);
     } catch (thrown) {
@@ -171,6 +172,22 @@ export class Run {
     }
     if (isData && (stage.role === 'link' || stage.role === 'loader')) this.cycle.addToStash(value);
     if (stage.role === 'link' && stage.remaining === 0) this.cycle.linkPassed(stage.action!, c);
+    this.cycle.request.app.hints?.passed(stage, c, value);
+  }
+
+  /** A guard refuses as `c.fail` does, so it also ends the caller of a `visit`. */
+  #judgeGuard(stage: Stage, c: ActionContext, value: unknown): void {
+    const { cycle } = this;
+    const { res, app } = cycle.request;
+    const leftStatus = this.wrote && res.status >= 300;
+    if (value === true && !leftStatus) {
+      if (stage.remaining === 0) cycle.linkPassed(stage.action!, c);
+      return app.hints?.passed(stage, c, value);
+    }
+    app.hints?.refusedByGuard(stage, c, value);
+    if (!leftStatus) res.body = undefined;
+    this.stop(c, false);
+    cycle.halt = { ...cycle.halt!, local: false };
   }
 
   #finish(): void {

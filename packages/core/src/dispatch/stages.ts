@@ -10,6 +10,8 @@ export type Role =
   | 'gate'
   /** A gate that only `true` passes. */
   | 'auto'
+  /** Only `true` passes, and anything else is a 403, never an answer. */
+  | 'guard'
   /** A gate whose data is added to the stash. */
   | 'link'
   /** A link that ends its chain for want of children. What it returns is never sent. */
@@ -27,6 +29,8 @@ export interface Stage {
   readonly action: AppAction | undefined;
   readonly role: Role;
   readonly call: Handler;
+  /** Where the code is, for messages: a `file:line`, or a plugin's name. */
+  readonly site: { toString(): string };
   /** Whether it is the first of its action. */
   readonly opens: boolean;
   /** How many stages of its action follow it. */
@@ -44,11 +48,14 @@ const ROLE_OF_HANDLER: Readonly<Record<AppAction['kind'], Role>> = {
 
 const nothing = (): void => {};
 
-function toStages(action: AppAction | undefined, calls: readonly (readonly [Role, Handler])[]): Stage[] {
-  return calls.map(([role, call], index) => ({
+type Call = readonly [role: Role, call: Handler, site: Stage['site']];
+
+function toStages(action: AppAction | undefined, calls: readonly Call[]): Stage[] {
+  return calls.map(([role, call, site], index) => ({
     action,
     role,
     call,
+    site,
     opens: index === 0,
     remaining: calls.length - index - 1,
   }));
@@ -58,18 +65,20 @@ function toStages(action: AppAction | undefined, calls: readonly (readonly [Role
 export function stagesOf(action: AppAction): readonly Stage[] {
   if (action.stages !== undefined) return action.stages;
   const { kind, methodMap, checks, declaration } = action;
-  const modifiers = (when: string, role: Role): [Role, Handler][] =>
-    declaration.modifiers.filter((one) => one.when === when).map(({ handler }) => [role, handler]);
+  const modifiers = (when: string, role: Role): Call[] =>
+    declaration.modifiers
+      .filter((one) => one.when === when)
+      .map(({ handler, site }) => [role, handler, site]);
   const byMethod = methodMap && methodMapCalls(action, methodMap);
   const handler = byMethod?.answer ?? (declaration.declared.handler as Handler | undefined) ?? nothing;
   const role = action.isLoader ? 'loader' : ROLE_OF_HANDLER[kind];
 
   return (action.stages = toStages(action, [
-    ...(byMethod ? [['gate', byMethod.admit] as const] : []),
+    ...(byMethod ? [['gate', byMethod.admit, declaration.site] as const] : []),
     ...modifiers('before', 'gate'),
-    ...(checks?.input ? [['check', checks.input] as const] : []),
+    ...(checks?.input ? [['check', checks.input, declaration.site] as const] : []),
     ...modifiers('around', 'around'),
-    [role, handler],
+    [action.guard ? 'guard' : role, handler, declaration.site],
     ...modifiers('after', role === 'result' ? 'revision' : role === 'auto' ? 'gate' : role),
   ]));
 }
@@ -84,9 +93,12 @@ export function cycleStagesOf(endpoint: AppAction): readonly Stage[] {
 }
 
 /** Hooks of the app or its plugins, as stages. */
-export function hookStages(role: 'check' | 'gate' | 'revision', hooks: readonly Handler[]): readonly Stage[] {
+export function hookStages(
+  role: 'check' | 'gate' | 'revision',
+  hooks: readonly (readonly [hook: Handler, owner: string])[],
+): readonly Stage[] {
   return toStages(
     undefined,
-    hooks.map((hook) => [role, hook]),
+    hooks.map(([hook, owner]) => [role, hook, owner]),
   );
 }

@@ -12,6 +12,7 @@ const NO_HOOKS: Hooks<AppAction> = { begin: undefined, autos: [], end: undefined
 /** An action in one app's graph: its declaration, with config applied and its parent found. */
 export class AppAction implements ActionInfo {
   kind: ActionInfo['kind'];
+  readonly guard: boolean;
   readonly name: string;
   readonly privatePath: string;
   readonly methods: readonly string[] | undefined;
@@ -44,8 +45,9 @@ export class AppAction implements ActionInfo {
     readonly declared: Attributes,
     public attributes: Attributes,
   ) {
-    const { kind, handler } = declaration.declared;
+    const { kind, guard = false, handler } = declaration.declared;
     this.kind = kind;
+    this.guard = guard;
     this.name = declaration.name;
     this.key = this.privatePath = declaration.privatePath;
     this.captureNames = captureNamesOf(attributes);

@@ -85,12 +85,16 @@ export class Graph {
     });
   }
 
-  /** Runs the actions' `onStart` handlers, the deepest first. */
-  start(app: App): void {
+  /** Runs the actions' `onStart` handlers, the deepest first. `report` is given what they warn of. */
+  start(app: App, report: (problem: Problem) => void): void {
     this.app = app;
     const starting = this.actions.filter(({ declaration }) => declaration.starters !== undefined);
     for (const action of starting.sort((one, other) => other.links.length - one.links.length)) {
-      for (const handler of action.declaration.starters!) handler(action, app);
+      for (const handler of action.declaration.starters!) {
+        handler(action, app, ({ code, message, remedy }) =>
+          report({ severity: 'warning', code, message, actions: [action.key], remedy }),
+        );
+      }
     }
   }
 

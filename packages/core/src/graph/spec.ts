@@ -18,13 +18,13 @@ export function toSpec(action: AppAction, chained: string | undefined): Spec {
   return Object.defineProperty(spec, 'source', LAZY_SOURCE);
 }
 
-function routing({ kind, name, attributes }: AppAction, chained: string | undefined): Partial<Spec> {
+function routing({ kind, guard, name, attributes }: AppAction, chained: string | undefined): Partial<Spec> {
   const { captureArgs = 0, args, path, regex, methods, consumes, scheme } = attributes;
   const conditions = { methods, conditional: (consumes ?? scheme) !== undefined };
   if (path !== undefined) return { path, args, ...conditions };
   if (regex !== undefined) return { regex, ...conditions };
   if (chained === undefined) return {};
-  const pathPart = attributes.pathPart ?? (name === 'index' ? '' : kebabCase(name));
+  const pathPart = attributes.pathPart ?? (guard || name === 'index' ? '' : kebabCase(name));
   if (kind === 'endpoint') return { chained, pathPart, args, ...conditions };
   const constraints = hasNamedCaptures(captureArgs) ? Object.values(captureArgs) : captureArgs;
   return { chained, pathPart, captureArgs: constraints as Spec['captureArgs'], ...conditions };

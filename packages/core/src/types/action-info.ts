@@ -20,6 +20,8 @@ export interface Hooks<Hook = ActionInfo> {
 /** An action as one app has it, with the app's config applied. As a string it is its private path. */
 export interface ActionInfo {
   readonly kind: 'link' | 'endpoint' | 'private' | 'begin' | 'auto' | 'end';
+  /** Whether it is a link that was declared with `guard`. */
+  readonly guard: boolean;
   readonly name: string;
   readonly privatePath: string;
   readonly controller: ControllerInfo;

@@ -1,7 +1,8 @@
+import type { Problem } from '@chainring/dispatcher';
 import type { App } from '../app/app.js';
 import type { ActionInfo } from './action-info.js';
 import type { Answer } from '../response/answer.js';
-import type { Empty } from './app-types.js';
+import type { AppType, Empty } from './app-types.js';
 import type { Context } from './context.js';
 import type { MethodMap, Parent } from './parent.js';
 
@@ -12,6 +13,26 @@ export type Verdict = void | boolean | Answer;
 
 /** What a link may return: a verdict, or an object to add to the stash. */
 export type LinkResult = Verdict | null | object;
+
+/**
+ * What `this` must be for a handler with this result. In a `strict` app, nothing will do for one that may be
+ * `true` and may be `undefined` or `null`: it reads as a test, but all three go on. The type is the message.
+ */
+export type NoLooseTest<Result> =
+  AppType<'strict'> extends true
+    ? [Extract<Result, true>] extends [never]
+      ? unknown
+      : [Extract<Result, void | null>] extends [never]
+        ? unknown
+        : 'Use guard(name, test): this result may be undefined or null, which would let the request through'
+    : unknown;
+
+/** An `onStart` handler. `warn` adds a warning about the action to `app.check()` and to the log. */
+export type OnStart = (
+  action: ActionInfo,
+  app: App,
+  warn: (warning: Pick<Problem, 'code' | 'message' | 'remedy'>) => void,
+) => void;
 
 /**
  * Runs what an `around` wraps, once, after adding the given keys to the stash. It resolves on success,
@@ -36,14 +57,17 @@ export interface Action<Needs = unknown, Args = readonly unknown[], Result = unk
    * Calls back once for each app that has the action, when its graph is ready. A throw stops start-up.
    * A link's runs after those of the actions below it.
    */
-  onStart(handler: (action: ActionInfo, app: App) => void): this;
+  onStart(handler: OnStart): this;
   /** For the compiler only: it has no value at run time. */
   readonly '~action': { readonly needs: Needs; readonly args: Args; readonly result: Result };
 }
 
 export interface Adjustable<Before, Within, Stash, Result> {
   /** Runs before the action and its validation. It can refuse, as a link can. */
-  before(handler: (c: Before) => Awaitable<Verdict>): this;
+  before<Given extends Awaitable<Verdict> = void>(
+    this: NoInfer<NoLooseTest<Awaited<Given>>>,
+    handler: (c: Before) => Given,
+  ): this;
   /** Runs after the action succeeded. An object or string that it returns replaces the result. */
   after(handler: (c: Within, result: Result) => void): this;
   /** Runs in place of the action, which it starts by calling `next`. */
@@ -111,11 +135,15 @@ export interface Link<
 >
   extends Parent<Stash, Captures, Owners, Home>, Action<Needs, Args>, AnyLink<Stash, Captures, Owners> {
   /** Runs before the link and its validation. It can refuse, as a link can. */
-  before(handler: (c: Context<Needs, Captures, Args, unknown, unknown, Owners>) => Awaitable<Verdict>): this;
+  before<Given extends Awaitable<Verdict> = void>(
+    this: NoInfer<NoLooseTest<Awaited<Given>>>,
+    handler: (c: Context<Needs, Captures, Args, unknown, unknown, Owners>) => Given,
+  ): this;
   /** Runs between the link and its child. It can refuse, or return new values for stash keys. */
-  after(
+  after<Given extends Awaitable<Verdict | Partial<Stash>> = void>(
+    this: NoInfer<NoLooseTest<Awaited<Given>>>,
     handler: {
-      after(c: Context<Stash, Captures, Args, unknown, unknown, Owners>): Awaitable<Verdict | Partial<Stash>>;
+      after(c: Context<Stash, Captures, Args, unknown, unknown, Owners>): Given;
     }['after'],
   ): this;
   /**

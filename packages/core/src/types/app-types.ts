@@ -2,7 +2,8 @@ import type { View } from '../views/view.js';
 
 /**
  * What is app-wide. An app augments this interface once, with any of `user`, `session`, `models`,
- * `views` and `stash` (the keys that hooks and sugar may find there).
+ * `views`, `stash` (the keys that hooks and sugar may find there) and `strict: true`, under which a link
+ * that looks like a guard, and would admit a request by returning `undefined`, does not compile.
  *
  * ```ts
  * declare module 'chainring' {

@@ -1,6 +1,15 @@
 import type { Answer } from '../response/answer.js';
 import type { Infer, Returned, Schema, Sent } from '../validation/schema.js';
-import type { AnyLink, Awaitable, Endpoint, Link, LinkResult, PrivateAction, Verdict } from './actions.js';
+import type {
+  AnyLink,
+  Awaitable,
+  Endpoint,
+  Link,
+  LinkResult,
+  NoLooseTest,
+  PrivateAction,
+  Verdict,
+} from './actions.js';
 import type { AppType, Empty } from './app-types.js';
 import type { Args, CaptureArgs, Chained, EndpointAttributes, LinkAttributes } from './attributes.js';
 import type { ArgsOf, CapturesOf, MatcherCaptures, OwnersOf } from './captures.js';
@@ -36,6 +45,9 @@ type Checked<To, Result> = [To] extends [never] ? StashKeysKeepTheirTypes<Added<
 type Fits<To> = [To] extends [never]
   ? unknown
   : Verdict | null | (Partial<From<To, 'stash', Empty>> & object);
+
+/** A guard's test. Only `true` passes, so a result of any other type is a mistake. */
+type Test<C> = (c: C) => Awaitable<boolean | null | undefined>;
 
 /** A handler for each method. The endpoint answers any other method with `default`, or else 405. */
 export interface MethodMap<Reading, Writing = Reading, Result = void> {
@@ -133,7 +145,7 @@ export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home ex
 
   /** Declares a link. What its handler returns is added to the stash of everything below it. */
   link<Result extends LinkResult = void>(
-    this: NoInfer<StashKeysKeepTheirTypes<Added<Result>>>,
+    this: NoInfer<NoLooseTest<Result> & StashKeysKeepTheirTypes<Added<Result>>>,
     name: string,
     handler?: (c: Context<Stash, Captures, [], undefined, undefined, Owners>) => Awaitable<Result>,
   ): Link<Stash & Added<Result>, Captures, Owners, Home, Stash, []>;
@@ -145,7 +157,7 @@ export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home ex
     const Body extends Schema | undefined = undefined,
     const Query extends Schema | undefined = undefined,
   >(
-    this: NoInfer<Checked<To, Result>>,
+    this: NoInfer<NoLooseTest<Result> & Checked<To, Result>>,
     name: Name,
     attributes: LinkAttributes<Own, To, Body, Query>,
     handler?: (
@@ -162,6 +174,49 @@ export interface Parent<Stash = Empty, Captures = Empty, Owners = Empty, Home ex
     ) => Awaitable<Result>,
   ): Link<
     From<To, 'stash', Stash> & Added<Result>,
+    From<To, 'captures', Captures> & CapturesOf<Own>,
+    From<To, 'owners', Owners> & OwnersOf<Own, Home, Name>,
+    Home,
+    From<To, 'stash', Stash>,
+    ArgsOf<Own>
+  >;
+
+  /**
+   * Declares a link that only checks. A request goes on if `test` returns `true`, and gets 403 otherwise. The
+   * guard takes no part of the path unless it has a `pathPart`. Declare what it protects on what this returns.
+   *
+   * ```ts
+   * const admin = signedIn.guard('admin', (c) => c.user?.isAdmin);
+   * admin.get('reports', () => 'Only for admins');
+   * ```
+   */
+  guard(
+    name: string,
+    test: Test<Context<Stash, Captures, [], undefined, undefined, Owners>>,
+  ): Link<Stash, Captures, Owners, Home, Stash, []>;
+  guard<
+    Name extends string,
+    const Own extends CaptureArgs = 0,
+    To extends Chained = never,
+    const Body extends Schema | undefined = undefined,
+    const Query extends Schema | undefined = undefined,
+  >(
+    name: Name,
+    attributes: LinkAttributes<Own, To, Body, Query>,
+    test: Test<
+      NoInfer<
+        Context<
+          From<To, 'stash', Stash>,
+          From<To, 'captures', Captures> & CapturesOf<Own>,
+          ArgsOf<Own>,
+          Infer<Body>,
+          Infer<Query>,
+          From<To, 'owners', Owners> & OwnersOf<Own, Home, Name>
+        >
+      >
+    >,
+  ): Link<
+    From<To, 'stash', Stash>,
     From<To, 'captures', Captures> & CapturesOf<Own>,
     From<To, 'owners', Owners> & OwnersOf<Own, Home, Name>,
     Home,
@@ -222,7 +277,10 @@ export interface Controller<
     handler: (c: Context<Needs, Empty, Given>) => Result,
   ): PrivateAction<Needs, Given, Awaited<Result>>;
   /** Runs first, for endpoints in this namespace and below that have no nearer `begin`. */
-  begin(handler: (c: Context<HookStash<Stash>>) => Awaitable<Verdict>): Hook<Stash>;
+  begin<Given extends Awaitable<Verdict> = void>(
+    this: NoInfer<NoLooseTest<Awaited<Given>>>,
+    handler: (c: Context<HookStash<Stash>>) => Given,
+  ): Hook<Stash>;
   /** Runs for every endpoint in this namespace and below. It must return `true` for the chain to run. */
   auto(handler: (c: Context<HookStash<Stash>>) => Awaitable<boolean | Answer>): Hook<Stash>;
   /** Runs last, also after a refusal or an error. An object or string that it returns is the answer. */

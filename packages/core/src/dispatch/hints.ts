@@ -1,0 +1,72 @@
+import type { ActionContext } from './context.js';
+import type { Stage } from './stages.js';
+
+/** Warns in development, once for each handler, of results that do not mean what they seem to. */
+export class Hints {
+  readonly #told = new WeakMap<Stage, Set<string>>();
+  /** A promise stays in the stash, and only the first action that leaves it there is to blame. */
+  readonly #promises = new WeakSet<object>();
+
+  /** Looks at a link, `before` or hook that let the request go on after returning `value`. */
+  passed(stage: Stage, c: ActionContext, value: unknown): void {
+    const isIgnored = value === null || (value !== undefined && typeof value !== 'object');
+    if (isIgnored && (stage.role === 'link' || stage.role === 'gate')) {
+      this.#warn(
+        stage,
+        c,
+        'CHAINRING_NOT_A_GUARD',
+        `returned ${shown(value)}, and the request went on. That is no test: only \`false\` refuses here, and \`undefined\` and \`null\` go on as \`true\` does.`,
+        'To admit only on `true`, use `guard(name, test)`. To go on, return nothing.',
+      );
+    }
+    for (const [key, held] of Object.entries(c.stash)) {
+      if (!isPromise(held) || this.#promises.has(held)) continue;
+      this.#promises.add(held);
+      this.#warn(
+        stage,
+        c,
+        'CHAINRING_PROMISE_IN_STASH',
+        `put a promise in the stash as ${JSON.stringify(key)}. Nothing waits for it: the chain goes on before it has checked or loaded anything, and a promise is always truthy.`,
+        'Await it in the handler, and hand on its value.',
+      );
+    }
+  }
+
+  /** Looks at a guard whose test returned `value` and so refused. */
+  refusedByGuard(stage: Stage, c: ActionContext, value: unknown): void {
+    if (!value || value === true) return;
+    this.#warn(
+      stage,
+      c,
+      'CHAINRING_GUARD_NOT_BOOLEAN',
+      `returned ${shown(value)}, and so refused: only \`true\` passes a guard.`,
+      'Return a comparison. To hand a value on, use a link; to answer otherwise, call `c.fail` or `c.redirect`.',
+    );
+  }
+
+  #warn(stage: Stage, c: ActionContext, code: string, what: string, remedy: string): void {
+    const told = this.#told.get(stage) ?? new Set();
+    if (told.has(code)) return;
+    this.#told.set(stage, told.add(code));
+    const { action, site } = stage;
+    const who = action ? `A handler of ${action.privatePath} (${String(site)})` : String(site);
+    c.log.warn({ code, remedy }, '%s %s', who, what);
+  }
+}
+
+/** The value itself may be a user's data, so only its type is named. */
+function shown(value: unknown): string {
+  if (value === true || value === null) return `\`${String(value)}\``;
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+/** Query builders that run when awaited count too. A strict proxy may throw for a property that it lacks. */
+function isPromise(value: unknown): value is object {
+  try {
+    return (
+      typeof value === 'object' && typeof (value as Partial<Promise<unknown>> | null)?.then === 'function'
+    );
+  } catch {
+    return false;
+  }
+}
