@@ -5,10 +5,12 @@ import { counted, paint, printable } from '../command/terminal.js';
 import type { Output } from '../load/questions.js';
 import { routesOf, titleOf } from '../routes/routes.js';
 import { changesSince } from './against.js';
-import { requireLinks } from './require.js';
+import { requireLinks, type Requirement } from './require.js';
 
 export interface CheckOptions {
-  readonly require?: readonly string[];
+  /** The links that are required in the whole app. */
+  readonly require?: readonly string[] | undefined;
+  readonly requireBelow?: readonly Requirement[] | undefined;
   readonly allow?: readonly string[];
   readonly against?: string;
   readonly strict?: boolean;
@@ -16,7 +18,8 @@ export interface CheckOptions {
 
 export function check(app: App, options: CheckOptions, output: Output): Outcome {
   const routes = routesOf(app);
-  const required = requireLinks(app, routes, options.require ?? [], options.allow ?? []);
+  const requirements = [{ links: options.require ?? [], below: [] }, ...(options.requireBelow ?? [])];
+  const required = requireLinks(app, routes, requirements, options.allow ?? []);
   const changes = options.against === undefined ? [] : changesSince(options.against, app);
   const labels = new Map(app.dispatcher.actions.map(({ name, label }) => [name, label]));
   const own = app

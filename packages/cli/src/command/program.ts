@@ -7,6 +7,7 @@ import { scaffold } from '../scaffold/scaffold.js';
 import { asJson, failed, type Outcome } from './outcome.js';
 import { ownPackages } from './packages.js';
 import { requestOf } from './request.js';
+import { requirementsOf } from './requirements.js';
 import { terminalOf } from './terminal.js';
 
 const FOOTER = `
@@ -24,7 +25,7 @@ export async function run(args: readonly string[]): Promise<number> {
     (arg, at) => /^(--json|--format=json)$/.test(arg) || `${arg} ${args[at + 1]}` === '--format json',
   );
   try {
-    await defineProgram((result) => (outcome = result)).parseAsync(args, { from: 'user' });
+    await defineProgram(args, (result) => (outcome = result)).parseAsync(args, { from: 'user' });
   } catch (thrown) {
     if (!(thrown instanceof CommanderError)) outcome = failed(thrown, json);
     else if (thrown.exitCode !== 0) {
@@ -38,7 +39,7 @@ export async function run(args: readonly string[]): Promise<number> {
   return outcome.status;
 }
 
-function defineProgram(finish: (outcome: Outcome) => void): Command {
+function defineProgram(args: readonly string[], finish: (outcome: Outcome) => void): Command {
   const program = new Command('chainring')
     .description("Makes, runs and explains Chainring apps. Only `dev` starts the app's server.")
     .version(String(ownPackages().next().value?.manifest['version']))
@@ -109,13 +110,17 @@ function defineProgram(finish: (outcome: Outcome) => void): Command {
     });
 
   asking('check', "report the graph's problems, for CI")
-    .option('--require <links...>', 'fail on each endpoint that does not pass through these links')
+    .option(
+      '--require <links...>',
+      'fail on each endpoint that lacks one of these links; "/a|/b" takes either',
+    )
+    .option('--below <paths...>', 'narrow the --require before it to these URLs, such as /api or "/*/admin"')
     .option('--allow <names...>', 'the endpoints that need not, such as /login or "GET /posts"')
     .option('--against <file>', 'fail if a URL that `routes --json` saved is served differently now')
     .option('--strict', 'fail on warnings too')
     .action((options: LoadOptions & Omit<Question & { command: 'check' }, 'command'>, command: Command) => {
       if (options.allow && !options.require) command.error('error: --allow needs --require');
-      return ask(options, { ...options, command: 'check' });
+      return ask(options, { ...options, ...requirementsOf(args), command: 'check' });
     });
 
   asking('openapi', 'print an OpenAPI 3.1 document, as JSON')

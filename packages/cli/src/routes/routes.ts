@@ -31,17 +31,18 @@ export type AppAction = Action<ActionInfo>;
 export function routesOf(app: App): Route[] {
   const routes = app.dispatcher.actions.filter(isRouted).map(routeOf);
   routes.sort((one, other) => Number(one.endpoint > other.endpoint) - Number(one.endpoint < other.endpoint));
-  const mounts = mountsOf(app).map(({ name, prefix, host = '' }): Route => {
-    return {
-      kind: 'mount',
-      path: `${host}${prefix}/...`,
-      methods: null,
-      endpoint: name,
-      links: [],
-      source: null,
-    };
-  });
-  return [...routes, ...mounts];
+  return [...routes, ...mountsOf(app).map(mountRoute)];
+}
+
+export function mountRoute({ name, prefix, host = '' }: MountInfo): Route {
+  return {
+    kind: 'mount',
+    path: `${host}${prefix}/...`,
+    methods: null,
+    endpoint: name,
+    links: [],
+    source: null,
+  };
 }
 
 export function routeOf(action: AppAction): Route {
