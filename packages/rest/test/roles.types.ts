@@ -167,3 +167,31 @@ api.post('params', async (c) => {
   });
   expectTypeOf(params).toEqualTypeOf<{ days: number; rush: boolean | undefined }>();
 });
+
+// A scope sees the parent's context, and gives values of the table's columns.
+rest.simpleCrud(branch, { ...whole, scope: (c) => ({ branch: c.captures.branch, due: null }) });
+rest.simpleCrud(branch, {
+  ...whole,
+  db: (c) => c.stash.db,
+  scope: async (c) => ({ branch: c.captures.branch }),
+});
+rest.simpleCrud(branch, { ...whole, scope: () => ({ kind: 'novel' }) });
+rest.simpleCrud(branch, { ...whole, scope: 'all' });
+rest.autoBase(books.object, { ...table, scope: (c) => ({ branch: c.stash.book.branch }) });
+rest.assignCollection(branch, {
+  ...table,
+  readRoles: 'anyone',
+  scope: (c) => ({ branch: c.captures.branch }),
+});
+// @ts-expect-error No such column.
+rest.simpleCrud(branch, { ...whole, scope: (c) => ({ brunch: c.captures.branch }) });
+// @ts-expect-error A branch is a number.
+rest.simpleCrud(branch, { ...whole, scope: (c) => ({ branch: c.stash.staff }) });
+// @ts-expect-error The promise is not awaited.
+rest.simpleCrud(branch, { ...whole, scope: () => ({ branch: Promise.resolve(1) }) });
+// @ts-expect-error It returns nothing.
+rest.simpleCrud(branch, { ...whole, scope: () => {} });
+// @ts-expect-error The parent has no such capture.
+rest.simpleCrud(api, { ...whole, scope: (c) => ({ branch: c.captures.branch }) });
+// @ts-expect-error Fixed values go in `resultCond`.
+rest.simpleCrud(api, { ...whole, scope: { branch: 1 } });

@@ -9,6 +9,12 @@ export type Row = Record<string, unknown>;
 export type Db = Kysely<Record<string, Row>>;
 export type Query = SelectQueryBuilder<Record<string, Row>, string, object>;
 
+/** Whether this is an object of names and values, and no promise, list, map or other instance. */
+export function isPlainObject(value: unknown): value is Row {
+  if (typeof value !== 'object' || value === null) return false;
+  return [Object.prototype, null].includes(Object.getPrototypeOf(value) as object);
+}
+
 /** Asked of the adapter's traits, since `instanceof` fails where an app has its own copy of Kysely. */
 export function isPostgres(db: Db): boolean {
   return db.getExecutor().adapter.supportsTransactionalDdl;

@@ -1,7 +1,7 @@
 // SQLite says that a foreign key failed, and not which. So once one has, each is tried against the values.
 import { sql, TableNode } from 'kysely';
 import type { Db, Row } from './database.js';
-import { plainName } from './scope.js';
+import { plainName } from './collection.js';
 
 interface Part {
   readonly id: number;

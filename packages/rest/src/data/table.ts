@@ -22,7 +22,7 @@ export class Table {
     }
   }
 
-  ref({ name }: Column): RawBuilder<unknown> {
+  ref({ name }: Pick<Column, 'name'>): RawBuilder<unknown> {
     return sql.ref(`${this.alias}.${name}`);
   }
 

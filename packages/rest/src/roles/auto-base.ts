@@ -4,6 +4,7 @@ import type { Query } from '../data/database.js';
 import type { BaseLink } from '../types/actions.js';
 import type { BaseConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
+import { enterScope, inScope, leaveScope, scopeOf } from './scope.js';
 import { Settings, type AnyContext, type AnyParent } from './settings.js';
 
 export function declareBase(parent: AnyParent, settings: Settings): AnyParent {
@@ -16,17 +17,22 @@ export function declareBase(parent: AnyParent, settings: Settings): AnyParent {
     settings.refuse(`has no value for "${unset}" in \`resultCond\``, 'Give one, or null.');
 
   const attributes = { ...(pathPart !== undefined && { pathPart }), ...(meta && { meta }) };
-  return parent.link(name, attributes, (c) => ({
-    collection: conditions.reduce<Query>(
+  const whole = (c: AnyContext): Query =>
+    conditions.reduce<Query>(
       (query, [column, value]) =>
         query.where(
           `${table.alias}.${column}`,
           value === null ? 'is' : '=',
           value === null ? sql`null` : value,
         ),
-      settings.db(c as AnyContext).selectFrom(table.name),
-    ),
-  })) as never;
+      settings.db(c).selectFrom(table.name),
+    );
+  return parent.link(name, attributes, async (given) => {
+    const c = given as AnyContext;
+    leaveScope(c);
+    await enterScope(settings, c);
+    return { collection: inScope(scopeOf(settings, c), whole(c)) };
+  }) as never;
 }
 
 /** AutoBase: declares the link that puts a table's `collection` in the stash, for any link below to narrow. */

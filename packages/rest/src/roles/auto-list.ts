@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Context, Infer, Parent, Schema } from '@chainring/core';
 import { TYPES } from '../data/column-types.js';
 import type { Query, Row } from '../data/database.js';
-import { impliedValues, plainName } from '../data/scope.js';
+import { impliedValues, plainName } from '../data/collection.js';
 import { describe } from '../openapi/notes.js';
 import type { ListVerbs, NeedsCollection } from '../types/actions.js';
 import type * as Config from '../types/config.js';
@@ -15,6 +15,7 @@ import { defaultOrder } from './order.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
+import { scopeEndpoint, scopeOf } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
 import { Write } from './write.js';
 
@@ -35,6 +36,7 @@ function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
     return { ...list, next };
   });
   guard(get, settings, { GET: 'readRoles' });
+  scopeEndpoint(get, settings);
   onQuery(get, settings, {
     ...reader,
     parameters: [...reader.parameters, { name: 'cursor', schema: TYPES.Str.schema }],
@@ -51,10 +53,12 @@ function serverValues(settings: Settings, c: AnyContext, collection: Query): Row
     .map(([name, value]) => [names.get(plainName(name)) ?? name, value])
     .filter(([name]) => name !== table.key.name);
   const owner = userIdOf(settings, c);
-  return merged(Object.fromEntries(implied) as Row, {
+  const usual = merged(Object.fromEntries(implied) as Row, {
     ...(table.key.type === 'Uuid' && { [table.key.name]: randomUUID() }),
     ...(config.ownerColumn !== undefined && { [config.ownerColumn]: owner }),
   });
+  const scoped = Object.entries(scopeOf(settings, c)?.values ?? {});
+  return merged(usual, Object.fromEntries(scoped));
 }
 
 function merged(defaults: Row, values: Row): Row {
@@ -107,6 +111,7 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
       ? c.uriFor(row, { [captureOf(c)]: key })
       : `${c.uriFor(post).replace(/\/$/, '')}/${encodeURIComponent(key)}`;
   guard(post, settings, { POST: 'createRoles' });
+  scopeEndpoint(post, settings);
   input.completeRefusals(post);
   const answer = { status: 201, schema: idSchema(settings), headers: ['Location'] };
   return post.onStart((action) => describe(action, 'POST', { answers: [answer], errors: [403, 409] }));

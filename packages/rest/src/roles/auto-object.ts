@@ -5,6 +5,7 @@ import { describe } from '../openapi/notes.js';
 import type { NeedsCollection, ObjectLink } from '../types/actions.js';
 import type { ObjectConfig, TableConfig } from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
+import { enterScope } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyParent } from './settings.js';
 
 const NOT_FOUND_ACTION = '/error_404';
@@ -43,9 +44,11 @@ export function declareObject(parent: AnyParent, settings: Settings): AnyParent 
     async (given) => {
       const c = given as AnyContext;
       const key = read(c.args[0]) ?? c.fail(400, `malformed ${capture}`);
+      await enterScope(settings, c);
       const collection = settings.collection(c);
       const row = (await table.find(settings.db(c), collection, key)) ?? notFound(c);
       sources.set(row, collection);
+      c.stash['collection'] = collection;
       return { [settings.objectKey]: row };
     },
   ) as never;

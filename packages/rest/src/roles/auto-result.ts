@@ -13,6 +13,7 @@ import { currentRow, notFoundFor } from './auto-object.js';
 import { Input } from './input.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
 import { partialSchema } from './partial-schema.js';
+import { scopeEndpoint } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
 import { Write } from './write.js';
 
@@ -31,6 +32,7 @@ function declareGet(object: AnyParent, settings: Settings): AnyEndpoint {
   });
   const notFound = notFoundFor(get);
   guard(get, settings, { GET: 'readRoles' });
+  scopeEndpoint(get, settings);
   const answer = { status: 200, schema: entitySchema(settings), headers: ['ETag'] };
   return get.onStart((action) => describe(action, 'GET', { answers: [answer] }));
 }
@@ -103,6 +105,7 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
   const claim = claimFor(endpoint, settings, 'updateRoles');
   const captureOf = perApp(endpoint, ({ links }) => links.flatMap(({ captureNames }) => captureNames).at(-1));
   guard(endpoint, settings, { [method]: 'updateRoles' });
+  scopeEndpoint(endpoint, settings);
   input.completeRefusals(endpoint);
   const answers = [{ status: 202, schema: idSchema(settings), headers: ['Location'] }];
   return endpoint.onStart((action) =>
@@ -128,6 +131,7 @@ function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   });
   const claim = claimFor(endpoint, settings, 'deleteRoles');
   guard(endpoint, settings, { DELETE: 'deleteRoles' });
+  scopeEndpoint(endpoint, settings);
   return endpoint.onStart((action) =>
     describe(action, 'DELETE', { parameters: IF_MATCH, answers: [{ status: 204 }], errors: [409, 412] }),
   );

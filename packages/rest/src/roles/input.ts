@@ -2,10 +2,11 @@
 import { compileSchema, type Schema } from '@chainring/core';
 import { isStorable, TYPES } from '../data/column-types.js';
 import type { Db, Row } from '../data/database.js';
-import { offers, plainName } from '../data/scope.js';
+import { offers, plainName } from '../data/collection.js';
 import { fieldsOf } from '../openapi/schemas.js';
 import { onInvalid, refuseFields, type Faults } from '../wire/errors.js';
 import { partialSchema } from './partial-schema.js';
+import { scopeOf } from './scope.js';
 import type { AnyContext, AnyEndpoint, Settings } from './settings.js';
 
 const FORM = /^\s*(?:application\/x-www-form-urlencoded|multipart\/form-data)\b/i;
@@ -34,7 +35,7 @@ export class Input {
 
   /** The fields of the validated body that may be written. */
   async values(c: AnyContext): Promise<Row> {
-    return this.#writable(c.body, Object(await c.req.data()) as object, this.verb !== 'patch');
+    return this.#writable(c, c.body, Object(await c.req.data()) as object, this.verb !== 'patch');
   }
 
   /** Refuses, all at once, the values that their columns or `references` do not take. `row` is the one to change. */
@@ -60,14 +61,16 @@ export class Input {
         const validate = compileSchema(partial, { coerce: FORM.test(c.req.header('content-type') ?? '') });
         const { value } = await validate(sent);
         const row = this.verb === 'post' ? undefined : settings.row(c);
-        return this.#faults(c, settings.db(c), this.#writable(value, sent, false), row);
+        return this.#faults(c, settings.db(c), this.#writable(c, value, sent, false), row);
       });
     });
   }
 
-  #writable(body: unknown, sent: object, withDefaults: boolean): Row {
+  #writable(c: AnyContext, body: unknown, sent: object, withDefaults: boolean): Row {
+    const scoped = Object.keys(scopeOf(this.settings, c)?.values ?? {});
+    const reserved = [...this.#reserved, ...scoped.map(plainName)];
     const entries = Object.entries(body ?? {}).filter(([name, value]) => {
-      if (value === undefined || this.#reserved.includes(plainName(name))) return false;
+      if (value === undefined || reserved.includes(plainName(name))) return false;
       // A key that the client did not send is the schema's own work: a default or a transform.
       return Object.hasOwn(sent, name) ? this.fields.includes(name) : withDefaults;
     });

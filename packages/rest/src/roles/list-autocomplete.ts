@@ -7,6 +7,7 @@ import type { AutocompleteConfig, PageConfig, TableConfig } from '../types/confi
 import type { SomeTables } from '../types/rows.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
+import { scopeEndpoint } from './scope.js';
 import { Settings, type AnyContext, type AnyEndpoint } from './settings.js';
 
 /** The second is how CatalystX::Eta spells it, and what its clients send. */
@@ -55,6 +56,8 @@ export function listAutocomplete<
     Required<AutocompleteConfig<Declared>> &
     Omit<PageConfig<Declared>, 'resultAttr'>,
 ): Listing {
-  addAutocomplete(endpoint as never, new Settings('ListAutocomplete', config));
+  const settings = new Settings('ListAutocomplete', config);
+  scopeEndpoint(endpoint as never, settings);
+  addAutocomplete(endpoint as never, settings);
   return endpoint;
 }

@@ -4,6 +4,7 @@ import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
 import type { OrderConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
 import { onQuery, type QueryReader } from './query.js';
+import { scopeEndpoint } from './scope.js';
 import { Settings, type AnyContext } from './settings.js';
 
 const SUFFIX = ':order';
@@ -74,6 +75,7 @@ export function order<
 ): Listing {
   const settings = new Settings('Order', config);
   settings.required('orderOk', 'List the columns that a client may order by.');
+  scopeEndpoint(endpoint as never, settings);
   onQuery(endpoint as never, settings, orderReader(settings));
   return endpoint;
 }

@@ -3,11 +3,12 @@ import type { RawBuilder } from 'kysely';
 import { TYPES, type Column } from '../data/column-types.js';
 import { isPostgres } from '../data/database.js';
 import { filter, operatorsFor, type Operator } from '../data/filters.js';
-import { narrow } from '../data/scope.js';
+import { narrow } from '../data/collection.js';
 import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
 import type { SearchConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
 import { onQuery, type QueryReader } from './query.js';
+import { scopeEndpoint } from './scope.js';
 import { Settings } from './settings.js';
 
 /** Well inside the depth of expression that SQLite allows. */
@@ -90,6 +91,7 @@ export function search<
 ): Listing {
   const settings = new Settings('Search', config);
   settings.required('searchOk', 'List the columns that a client may filter by.');
+  scopeEndpoint(endpoint as never, settings);
   onQuery(endpoint as never, settings, searchReader(settings));
   return endpoint;
 }

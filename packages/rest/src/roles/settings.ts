@@ -3,9 +3,10 @@
 import { callSite, ChainringError } from '@chainring/core';
 import type { Action, ActionInfo, ActionMeta, App, Context, Endpoint, Link, Schema } from '@chainring/core';
 import { toColumn, TYPES, type Column } from '../data/column-types.js';
-import { prepare, type Db, type Query, type Row } from '../data/database.js';
+import { isPlainObject, prepare, type Db, type Query, type Row } from '../data/database.js';
 import { Table } from '../data/table.js';
 import type { AccessConfig, Verb } from '../types/config.js';
+import { inScope, scopeOf } from './scope.js';
 
 type Stash = Record<string, unknown>;
 export type AnyContext = Context<Stash, Stash, readonly unknown[], unknown, unknown, unknown>;
@@ -17,6 +18,7 @@ export interface Config extends AccessConfig<AnyContext> {
   readonly result?: string;
   readonly columns?: Readonly<Record<string, string>>;
   readonly key?: string;
+  readonly scope?: 'all' | ((c: AnyContext) => unknown);
   readonly name?: string;
   readonly pathPart?: string;
   readonly meta?: ActionMeta;
@@ -46,7 +48,7 @@ export interface Config extends AccessConfig<AnyContext> {
 
 /** Every role takes every key, so that one config can serve several. */
 const KEYS =
-  `db result columns key name pathPart meta resultCond resultAttr objectKey capture listKey readRoles
+  `db result columns key scope name pathPart meta resultCond resultAttr objectKey capture listKey readRoles
   createRoles updateRoles deleteRoles userRoles userId ownerColumn checkOnlyRoles searchOk orderOk limitRows maxRows
   autocomplete buildRow rowSchema body putBody patchBody references create update beforeDelete without`.split(
     /\s+/,
@@ -68,6 +70,22 @@ export class Settings {
       this.refuse(`has the unknown key \`${stray}\``, `The keys are ${KEYS.join(', ')}.`);
     const verb = this.config.without?.find((one) => !VERBS.includes(one));
     if (verb !== undefined) this.refuse(`cannot leave out "${verb}"`, `The verbs are ${VERBS.join(', ')}.`);
+    const { scope = 'all', resultCond, references } = this.config;
+    if (scope !== 'all' && typeof scope !== 'function') {
+      this.refuse(
+        'has a `scope` that it cannot read',
+        "Give a function such as `(c) => ({ org_id: c.stash.org.id })`, or 'all'. Fixed values go in `resultCond`.",
+      );
+    }
+    // A function, a promise or a map has no entries, so it would hold nothing back.
+    for (const [key, value] of Object.entries({ resultCond, references })) {
+      if (!value || isPlainObject(value) || (typeof value === 'object' && Object.keys(value).length > 0))
+        continue;
+      this.refuse(
+        `has a \`${key}\` that is no object of columns`,
+        'Give an object with a key for each column. Values that depend on the request go in `scope`.',
+      );
+    }
   }
 
   refuse(problem: string, remedy: string, code = 'CHAINRING_REST_BAD_CONFIG'): never {
@@ -134,9 +152,10 @@ export class Settings {
     return prepare(typeof db === 'function' ? db(c) : db!);
   }
 
+  /** The stash's collection, within the request's scope. */
   collection(c: AnyContext): Query {
     const collection = c.stash['collection'] as Query | undefined;
-    if (typeof collection?.clearSelect === 'function') return collection;
+    if (typeof collection?.clearSelect === 'function') return inScope(scopeOf(this, c), collection);
     return this.lacks(
       '`collection` in the stash',
       'Declare it below autoBase, or below a link that returns one.',

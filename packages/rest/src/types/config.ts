@@ -1,7 +1,7 @@
 // `NoInfer` stands inside these types, never around one: around it, hooks would be typed before `db: (c) => …`.
 import type { ActionMeta, Infer, Schema } from '@chainring/core';
 import type { Kysely } from 'kysely';
-import type { Columns, OnlyColumnsOf, RowOf, Unnamed, ValuesOf } from './rows.js';
+import type { Columns, OnlyColumnsOf, RowOf, ScopeOf, Unnamed, ValuesOf } from './rows.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
 type Names<Declared> = NoInfer<keyof Declared & string>;
@@ -27,6 +27,11 @@ export interface TableConfig<C, DB, Name extends keyof DB, Declared> {
   readonly columns: Checked<Declared, NoInfer<Columns<DB[Name]> & OnlyColumnsOf<DB[Name], Declared>>>;
   /** The column that identifies a row in a URL. Default: `id`. */
   readonly key?: Names<Declared>;
+  /**
+   * The column values of the rows that a request may reach, such as `(c) => ({ org_id: c.stash.org.id })`. They
+   * narrow every verb, go into new rows, and never come from the client. `'all'` says that every row may be reached.
+   */
+  readonly scope?: 'all' | ((c: NoInfer<C>) => Awaitable<NoInfer<ScopeOf<DB[Name], Declared>>>);
 }
 
 export interface BaseConfig<Table, Declared> {

@@ -61,6 +61,16 @@ export type RowOf<Table, Declared> = Unnamed<{
     : Selectable<Table>[Name];
 }>;
 
+/** The compiler widens what a function without parameters returns, so a union of words takes any string. */
+type Widened<Value> = Value extends string ? string : Value extends number ? number : Value;
+
+/** Values that rows are compared with, as the table or a row has them. */
+export type ScopeOf<Table, Declared> = {
+  readonly [Name in keyof Selectable<Table>]?: Widened<
+    RowOf<Table, Declared>[Name] | Selectable<Table>[Name]
+  >;
+};
+
 /** Values to write, as the table or a row has them. */
 export type ValuesOf<Table, Declared> = {
   [Name in keyof Table]?:

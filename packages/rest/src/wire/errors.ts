@@ -1,5 +1,5 @@
 import { HttpError, type Context, type FieldError } from '@chainring/core';
-import { plainName } from '../data/scope.js';
+import { plainName } from '../data/collection.js';
 import type { Violation } from '../data/violations.js';
 
 export const INSUFFICIENT_PRIVILEGES = 'insufficient privileges';
