@@ -108,3 +108,12 @@ test('signing with no secret says so', async () => {
     code: 'CHAINRING_NO_SECRETS',
   });
 });
+
+test('of several cookies with one name, the first whose signature holds is the signed one', async () => {
+  const { set, read } = site([NEW]);
+  const stale = pair(await site([OLD]).set('who', 'old', { signed: true }));
+  const ann = pair(await set('who', 'ann', { signed: true }));
+  const bob = pair(await set('who', 'bob', { signed: true }));
+  expect(await read(`who=plain; ${stale}; flag; ${ann}; ${bob}; ${stale}`)).toEqual({ who: 'ann' });
+  expect(await read(`who=plain; ${ann}`, 'cookies')).toEqual({ who: 'plain' });
+});
