@@ -38,6 +38,8 @@ export interface AppOptions extends RequestOptions, ResponseOptions {
   readonly plugins?: readonly Plugin[];
   /** A pino logger, options for one, or `false` for silence. */
   readonly logger?: Logger | LoggerOptions | boolean;
+  /** Names that only look like a secret's, such as `tokensUsed`, and whose values the log shows. */
+  readonly unredacted?: readonly string[] | undefined;
   readonly limits?: Limits;
   /** The store of every `rateLimit` that names none. Default: this app's memory. */
   readonly rateLimitStore?: RateLimitStore | undefined;
@@ -54,6 +56,7 @@ const APP: Rules<AppOptions> = {
   views: OBJECT,
   plugins: ['a list', Array.isArray],
   logger: ["pino's options, a logger such as `pino(options, stream)`, or false", isLogger],
+  unredacted: ['a list of names', (names) => Array.isArray(names) && names.every(TEXT[1])],
   limits: OBJECT,
   rateLimitStore: STORE,
   debug: FLAG,

@@ -4,35 +4,61 @@ import { load } from '../request/load.js';
 import { redactor } from './redact.js';
 import { batchedStdout } from './stdout.js';
 
-type Hooks = NonNullable<LoggerOptions['hooks']>;
+type Method = (...args: unknown[]) => unknown;
 
 /** The app's logger. Whoever made it, it hides secrets and a failure to write is not the caller's. */
-export function createLogger(given: Logger | LoggerOptions | boolean, secrets: readonly string[]): Logger {
+export function createLogger(
+  given: Logger | LoggerOptions | boolean,
+  secrets: readonly string[],
+  unredacted: readonly string[] = [],
+): Logger {
   const pino = load('pino') as typeof Pino;
-  const { symbols } = pino;
   if (given === false) return pino({ enabled: false }, { write() {} });
   const options = given === true ? {} : given;
   const log =
     'child' in options ? options.child({}) : pino(options, options.transport ? undefined : batchedStdout());
 
-  // Pino takes hooks only for a root logger; `pino.symbols` is its way to set them on a child.
-  const inner = log as unknown as Record<symbol, unknown>;
-  const hooks = inner[symbols.hooksSym] as Hooks | undefined;
-  const redact = redactor(secrets);
-  const own = hooks?.streamWrite;
-  inner[symbols.hooksSym] = { ...hooks, streamWrite: own ? (line: string) => own(redact(line)) : redact };
+  // Pino takes a hook for finished lines only on a root logger, and pino 8 has none.
+  const redact = redactor(secrets, unredacted);
+  if (!wrap(log, 'pino.asJson', (asJson) => redact(asJson() as string))) {
+    process.emitWarning('The `logger` is not a pino logger, so secrets are not redacted from its lines.', {
+      code: 'CHAINRING_LOG_UNREDACTED',
+      detail: "Pass a pino logger, or pino's options. To write somewhere else, give pino a stream.",
+    });
+  }
 
-  const write = inner[symbols.writeSym] as ((...line: unknown[]) => void) | undefined;
   let warned = false;
-  inner[symbols.writeSym] = function (this: Logger, fields: unknown, message: unknown, level: unknown): void {
+  wrap(log, 'pino.write', (write) => {
     try {
-      write?.call(this, fields, message, level);
+      write();
     } catch (thrown) {
       // Only its name: the message may quote the line.
       const cause = thrown instanceof Error ? thrown.name : typeof thrown;
       if (!warned) process.emitWarning(`A log line was lost (${cause}).`, { code: 'CHAINRING_LOG_FAILED' });
       warned = true;
     }
-  };
+  });
   return log;
+}
+
+/**
+ * Wraps one of the methods that `pino.symbols` names, for a logger and its children, and says whether it has
+ * that method. The symbol is found by its description, since each installed copy of pino has its own.
+ */
+function wrap(log: Logger, description: string, around: (call: () => unknown) => unknown): boolean {
+  const methods = log as unknown as Record<symbol, Method>;
+  for (
+    let owner: object | null = log;
+    owner !== null;
+    owner = Object.getPrototypeOf(owner) as object | null
+  ) {
+    const symbol = Object.getOwnPropertySymbols(owner).find((one) => one.description === description);
+    if (symbol === undefined) continue;
+    const method = methods[symbol]!;
+    methods[symbol] = function (this: Logger, ...args) {
+      return around(() => method.apply(this, args));
+    };
+    return true;
+  }
+  return false;
 }

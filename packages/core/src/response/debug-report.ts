@@ -1,5 +1,5 @@
 import type { RequestState } from '../app/request-state.js';
-import { HIDDEN, hideCredentials, isSecretKey } from '../logging/secrets.js';
+import { HIDDEN, SecretRules } from '../logging/secrets.js';
 import type { HttpError } from './http-error.js';
 
 /** What an error's answer adds when debugging is on. */
@@ -13,6 +13,7 @@ export interface DebugReport {
 
 /** A stash holds whole rows that nobody chose to show, so more is hidden than in the log. */
 const SENSITIVE_KEY = /pwd|auth(?!or)|session|hash|salt/i;
+const RULES = new SecretRules();
 const MAX = { depth: 5, entries: 50, values: 2000, text: 500, causes: 5 };
 
 export function debugReport({ app, req, cycle }: RequestState, error: HttpError): DebugReport {
@@ -47,14 +48,14 @@ function stackOf(error: HttpError): string[] | undefined {
     next = next instanceof Error ? next.cause : undefined;
   }
   if (texts.length === 0) return undefined;
-  return hideCredentials(texts.join('\nCaused by: ')).split('\n');
+  return RULES.hideCredentials(texts.join('\nCaused by: ')).split('\n');
 }
 
 /** A bounded copy that JSON can hold. It calls no getter and no `toJSON`. */
 function snapshot(value: unknown, above: readonly object[], budget: { left: number }): unknown {
   if (budget.left-- <= 0) return '…';
   if (typeof value === 'string') {
-    const text = hideCredentials(value.slice(0, MAX.text * 2));
+    const text = RULES.hideCredentials(value.slice(0, MAX.text * 2));
     return text.length > MAX.text ? `${text.slice(0, MAX.text)}…` : text;
   }
   if (typeof value === 'bigint' || typeof value === 'symbol') return value.toString();
@@ -66,8 +67,12 @@ function snapshot(value: unknown, above: readonly object[], budget: { left: numb
   if (above.length >= MAX.depth) return '…';
 
   const copy = (inner: unknown): unknown => snapshot(inner, [...above, value], budget);
-  if (Array.isArray(value) || value instanceof Set)
-    return [...(value as unknown[])].slice(0, MAX.entries).map(copy);
+  if (Array.isArray(value) || value instanceof Set) {
+    const items = [...(value as unknown[])].slice(0, MAX.entries);
+    // In a list of headers, each value follows its name.
+    const isSecret = (name: unknown): boolean => typeof name === 'string' && RULES.namesSecretHeader(name);
+    return items.map((item, at) => (at % 2 === 1 && isSecret(items[at - 1]) ? HIDDEN : copy(item)));
+  }
   const entries: [unknown, unknown][] =
     value instanceof Map
       ? [...value]
@@ -82,5 +87,5 @@ function snapshot(value: unknown, above: readonly object[], budget: { left: numb
 }
 
 function isHidden(key: string): boolean {
-  return isSecretKey(key) || SENSITIVE_KEY.test(key);
+  return RULES.isSecretKey(key) || RULES.namesSecretHeader(key) || SENSITIVE_KEY.test(key);
 }
