@@ -76,6 +76,7 @@ export class AppState {
     );
     this.problems = [
       ...this.graph.problems,
+      ...(this.cors?.problems() ?? []),
       ...(this.mounts ? shadowedByMounts(this.graph, this.mounts.all) : []),
     ];
     this.debug = options.debug ?? false;

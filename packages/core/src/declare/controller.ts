@@ -4,7 +4,7 @@ import type { Chained } from '../types/attributes.js';
 import type { Controller, From } from '../types/parent.js';
 import { CallSite } from './call-site.js';
 import { Declaration } from './declaration.js';
-import { requireHandler } from './handlers.js';
+import { refuseSeveralHandlers, requireHandler } from './handlers.js';
 import { kebabCase } from './kebab-case.js';
 import { parentMethods } from './parent.js';
 
@@ -62,26 +62,27 @@ export class ControllerDeclaration {
     return { controller: this };
   }
 
-  private(name: string, handler: unknown): Declaration {
+  private(name: string, ...given: unknown[]): Declaration {
+    refuseSeveralHandlers(given, `${this.prefix}/${name}`);
     return new Declaration({
       kind: name === 'begin' || name === 'auto' || name === 'end' ? name : 'private',
       name,
       controller: this,
       attributes: {},
-      handler: requireHandler(handler, `${this.prefix}/${name}`),
+      handler: requireHandler(given[0], `${this.prefix}/${name}`),
     });
   }
 
-  begin(handler: unknown): Declaration {
-    return this.private('begin', handler);
+  begin(...given: unknown[]): Declaration {
+    return this.private('begin', ...given);
   }
 
-  auto(handler: unknown): Declaration {
-    return this.private('auto', handler);
+  auto(...given: unknown[]): Declaration {
+    return this.private('auto', ...given);
   }
 
-  end(handler: unknown): Declaration {
-    return this.private('end', handler);
+  end(...given: unknown[]): Declaration {
+    return this.private('end', ...given);
   }
 
   #refuse(message: string, remedy: string): never {

@@ -4,7 +4,13 @@ import type { OnStart } from '../types/actions.js';
 import type { Attributes } from '../types/attributes.js';
 import { callSite, CallSite } from './call-site.js';
 import type { ControllerDeclaration } from './controller.js';
-import { addToMethodMap, requireHandler, type Handler, type HandlersByMethod } from './handlers.js';
+import {
+  addToMethodMap,
+  refuseSeveralHandlers,
+  requireHandler,
+  type Handler,
+  type HandlersByMethod,
+} from './handlers.js';
 
 export interface Modifier {
   readonly when: 'before' | 'after' | 'around';
@@ -48,16 +54,16 @@ export class Declaration {
     controller.actions.push(this);
   }
 
-  before(handler: Handler): this {
-    return this.#modify('before', handler);
+  before(...handlers: unknown[]): this {
+    return this.#modify('before', handlers);
   }
 
-  after(handler: Handler): this {
-    return this.#modify('after', handler);
+  after(...handlers: unknown[]): this {
+    return this.#modify('after', handlers);
   }
 
-  around(handler: Handler): this {
-    return this.#modify('around', handler);
+  around(...handlers: unknown[]): this {
+    return this.#modify('around', handlers);
   }
 
   onStart(handler: OnStart): this {
@@ -81,9 +87,11 @@ export class Declaration {
     return this.privatePath;
   }
 
-  #modify(when: Modifier['when'], handler: Handler): this {
+  #modify(when: Modifier['when'], given: readonly unknown[]): this {
     this.#requireOpen(when);
-    requireHandler(handler, `\`${when}\` of ${this.privatePath}`);
+    const owner = `\`${when}\` of ${this.privatePath}`;
+    const handler = requireHandler(given[0], owner);
+    refuseSeveralHandlers(given, owner);
     this.modifiers.push({ when, handler, site: new CallSite() });
     return this;
   }

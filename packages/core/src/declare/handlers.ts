@@ -17,6 +17,17 @@ export function requireHandler(handler: unknown, owner: string): Handler {
   });
 }
 
+/** Other frameworks take a list of middleware. Here the checks in one would be dropped, and nothing guarded. */
+export function refuseSeveralHandlers(given: readonly unknown[], owner: string): void {
+  const first = given.findIndex((one) => typeof one === 'function');
+  // Something other than a handler or attributes may follow, such as the index that `forEach` passes.
+  if (first === -1 || !(given[first + 1] instanceof Object)) return;
+  throw new ChainringError('CHAINRING_BAD_HANDLER', `${owner} takes one handler, as its last argument.`, {
+    source: callSite(),
+    remedy: 'Make each check a `guard` or a link above it, or add it with a `before` of its own.',
+  });
+}
+
 /** Reads `{ get, post, default }` into the handlers of the endpoint `name`. */
 export function addToMethodMap(
   handlers: Handler | HandlersByMethod | undefined,

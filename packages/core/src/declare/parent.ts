@@ -3,7 +3,7 @@ import type { Attributes } from '../types/attributes.js';
 import { callSite } from './call-site.js';
 import type { ControllerDeclaration } from './controller.js';
 import { Declaration, type Declared } from './declaration.js';
-import { addToMethodMap, requireHandler } from './handlers.js';
+import { addToMethodMap, refuseSeveralHandlers, requireHandler } from './handlers.js';
 
 /** Where a parent's children go. */
 type Place = Pick<Declared, 'controller' | 'declaredOn'>;
@@ -16,6 +16,7 @@ interface HasPlace {
 type Rest = readonly unknown[];
 
 function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string): Declaration {
+  refuseSeveralHandlers(rest, `The endpoint "${name}"`);
   const [given, handler] = rest.length < 2 ? [{}, rest[0]] : [rest[0] ?? {}, rest[1]];
   const attributes: Attributes = { ...(given as Attributes) };
   if (verb !== undefined && attributes.methods !== undefined) {
@@ -49,6 +50,7 @@ const verb = (method?: string) =>
 /** What makes a controller or a link a parent. Its types are those of `Parent`. */
 export const parentMethods = {
   link(this: HasPlace, name: string, ...rest: Rest): Declaration {
+    refuseSeveralHandlers(rest, `The link "${name}"`);
     const [attributes, handler] = typeof rest[0] === 'function' ? [{}, rest[0]] : rest;
     const { controller, declaredOn } = this.place;
     return new LinkDeclaration({
@@ -61,6 +63,7 @@ export const parentMethods = {
     });
   },
   guard(this: HasPlace, name: string, ...rest: Rest): Declaration {
+    refuseSeveralHandlers(rest, `The guard "${name}"`);
     const [attributes, test] = rest.length < 2 ? [{}, rest[0]] : rest;
     return new LinkDeclaration({
       ...this.place,

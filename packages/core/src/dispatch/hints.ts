@@ -9,27 +9,45 @@ export class Hints {
 
   /** Looks at a link, `before` or hook that let the request go on after returning `value`. */
   passed(stage: Stage, c: ActionContext, value: unknown): void {
-    const isIgnored = value === null || (value !== undefined && typeof value !== 'object');
-    if (isIgnored && (stage.role === 'link' || stage.role === 'gate')) {
+    if (stage.role === 'link' || stage.role === 'gate') this.#checkResult(stage, c, value);
+    this.#checkAwaited(stage, c, c.user, undefined);
+    // By descriptor, so that no getter runs earlier than it would in production.
+    for (const key of Object.keys(c.stash)) {
+      this.#checkAwaited(stage, c, Object.getOwnPropertyDescriptor(c.stash, key)!.value, key);
+    }
+  }
+
+  #checkResult(stage: Stage, c: ActionContext, value: unknown): void {
+    if (stage.call.length > 1) {
       this.#warn(
         stage,
         c,
-        'CHAINRING_NOT_A_GUARD',
-        `returned ${shown(value)}, and the request went on. That is no test: only \`false\` refuses here, and \`undefined\` and \`null\` go on as \`true\` does.`,
-        'To admit only on `true`, use `guard(name, test)`. To go on, return nothing.',
+        'CHAINRING_NOT_MIDDLEWARE',
+        'takes a second parameter, but is given no `next`: the request goes on whether it calls one or not.',
+        'Use `guard(name, test)` for a check, or `around` to wrap the rest of the chain.',
       );
     }
-    for (const [key, held] of Object.entries(c.stash)) {
-      if (!isPromise(held) || this.#promises.has(held)) continue;
-      this.#promises.add(held);
-      this.#warn(
-        stage,
-        c,
-        'CHAINRING_PROMISE_IN_STASH',
-        `put a promise in the stash as ${JSON.stringify(key)}. Nothing waits for it: the chain goes on before it has checked or loaded anything, and a promise is always truthy.`,
-        'Await it in the handler, and hand on its value.',
-      );
-    }
+    if (value === undefined || (typeof value === 'object' && value !== null)) return;
+    this.#warn(
+      stage,
+      c,
+      'CHAINRING_NOT_A_GUARD',
+      `returned ${shown(value)}, and the request went on. That is no test: only \`false\` refuses here, and \`undefined\` and \`null\` go on as \`true\` does.`,
+      'To admit only on `true`, use `guard(name, test)`. To go on, return nothing.',
+    );
+  }
+
+  /** `key` is where `held` is in the stash, or nothing for `c.user`. */
+  #checkAwaited(stage: Stage, c: ActionContext, held: unknown, key: string | undefined): void {
+    if (!isPromise(held) || this.#promises.has(held)) return;
+    this.#promises.add(held);
+    this.#warn(
+      stage,
+      c,
+      'CHAINRING_PROMISE_IN_STASH',
+      `put a promise in ${key === undefined ? '`c.user`' : `the stash as ${JSON.stringify(key)}`}. Nothing waits for it: the chain goes on before it has checked or loaded anything, and a promise is always truthy.`,
+      'Await it in the handler, and hand on its value.',
+    );
   }
 
   /** Looks at a guard whose test returned `value` and so refused. */

@@ -71,6 +71,15 @@ export class CorsPolicy {
     return origin !== undefined && origin !== 'null' && this.#tests.some((test) => test(origin));
   }
 
+  /** Whether a RegExp or function takes an origin that nobody could have meant, and so takes any. */
+  get namesEveryone(): boolean {
+    try {
+      return this.names('https://any-site.invalid');
+    } catch {
+      return false;
+    }
+  }
+
   /** Sets the headers that let the request's origin read the answer, and says whether it may. */
   grant(req: HttpRequest, res: HttpResponse): boolean {
     const origin = req.header('origin');

@@ -1,3 +1,4 @@
+import type { Problem } from '@chainring/dispatcher';
 import type { Plugin } from '../app/plugin.js';
 import type { AppAction } from '../graph/app-action.js';
 import { badOption } from '../request/bad-option.js';
@@ -35,6 +36,22 @@ export class CorsPolicies {
       const owner = `the \`cors\` of ${action.privatePath} (${action.source})`;
       this.#ofAction.set(action, options === false ? undefined : new CorsPolicy(options, owner));
     }
+  }
+
+  /** A warning for each policy that trusts every site, as `origin: () => true` does. */
+  problems(): Problem[] {
+    const policies = [[undefined, this.#ofApp] as const, ...this.#ofAction];
+    return policies
+      .filter(([, policy]) => policy?.namesEveryone)
+      .map(([action]) => ({
+        severity: 'warning',
+        code: 'CHAINRING_CORS_ANY_ORIGIN',
+        message:
+          `The \`origin\` of ${action ? `${action.privatePath} (${action.source})` : '`cors`'} takes any origin, ` +
+          "so every site can write with its visitors' cookies.",
+        actions: action ? [action.key] : [],
+        remedy: "Name the origins. For a public API that takes a token, write `origin: '*'`.",
+      }));
   }
 
   /** The policy nearest to the endpoint in its chain, or else the app's. */

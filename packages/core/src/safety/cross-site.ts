@@ -1,10 +1,13 @@
 import type { AppAction } from '../graph/app-action.js';
 import type { HttpRequest } from '../request/http-request.js';
+import { mediaTypeOf, MULTIPART, URL_ENCODED } from '../request/media-type.js';
 import { HttpError } from '../response/http-error.js';
 import type { CorsPolicy } from './cors-policy.js';
 
 /** The schemes whose credentials a browser adds by itself, as it does cookies. */
 const AMBIENT_AUTHORIZATION = /^(?:basic|digest|negotiate|ntlm)\b/i;
+const FORM_TYPES = [URL_ENCODED, MULTIPART, 'text/plain'];
+const SCRIPT_HEADERS = ['authorization', 'x-api-key', 'x-requested-with'];
 
 /**
  * Whether a browser says that a page of another origin made this request, which may change something.
@@ -43,9 +46,17 @@ export function crossSiteRefusal(req: HttpRequest, policy: CorsPolicy | undefine
 function isAnonymousScript(req: HttpRequest): boolean {
   return (
     req.header('cookie') === undefined &&
-    (req.header('sec-fetch-mode') ?? 'cors') === 'cors' &&
+    isScript(req) &&
     !(AMBIENT_AUTHORIZATION.test(req.header('authorization') ?? '') && needsNoPreflight(req))
   );
+}
+
+/** Over plain HTTP a browser sends no `Sec-Fetch-Mode`, and a script shows only by sending what no form can. */
+function isScript(req: HttpRequest): boolean {
+  const mode = req.header('sec-fetch-mode');
+  if (mode !== undefined) return mode === 'cors';
+  if (req.method !== 'POST' || !FORM_TYPES.includes(mediaTypeOf(req.header('content-type')))) return true;
+  return SCRIPT_HEADERS.some((name) => req.header(name) !== undefined);
 }
 
 function needsNoPreflight(req: HttpRequest): boolean {

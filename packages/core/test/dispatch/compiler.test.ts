@@ -11,6 +11,20 @@ const greet = root.private('greet', (c: Context<{ user: { name: string } }>) => 
 declare function piece(parent: Parent<{ post: string }>): void;
 `;
 
+test.each([
+  `root.link('admin', (c) => c.user?.isAdmin)`,
+  `root.link('admin', { pathPart: '' }, async (c) => c.user?.isAdmin)`,
+  `view.before((c) => c.user?.isAdmin)`,
+])('%s compiles, but under `strict` the message names `guard`', (line) => {
+  const file = join(import.meta.dirname, 'mistake.ts');
+  const errors = (strict) =>
+    typeErrors([file], {
+      [file]: `${SETUP}${line}; declare module '@chainring/core' { interface AppTypes { user: { isAdmin: boolean }; ${strict} } }`,
+    });
+  expect(errors('')).toEqual([]);
+  expect(errors('strict: true')).toEqual([expect.stringContaining('Use guard(name, test)')]);
+});
+
 describe('the compiler says what is wrong', () => {
   test.each([
     [

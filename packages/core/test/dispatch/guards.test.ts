@@ -108,6 +108,23 @@ describe('a guard', () => {
   });
 });
 
+test('middleware that is listed before a handler stops start-up, and is not dropped', () => {
+  const [check, handler] = [() => false, () => 'secret'];
+  const mistakes = [
+    (root) => root.get('a', check, handler),
+    (root) => root.post('a', {}, check, handler),
+    (root) => root.endpoint('a', check, { get: handler }),
+    (root) => root.link('a', handler, check),
+    (root) => root.link('a', handler, { scheme: 'https' }),
+    (root) => root.guard('a', check, () => true),
+    (root) => root.get('a', handler).before(() => {}, check),
+    (root) => root.auto(() => true, check),
+  ];
+  for (const declare of mistakes) {
+    expect(thrownBy(() => declare(controller('Root'))).code).toBe('CHAINRING_BAD_HANDLER');
+  }
+});
+
 describe('outside production', () => {
   afterEach(() => void vi.unstubAllEnvs());
 
@@ -145,6 +162,16 @@ describe('outside production', () => {
     test('that leaves a promise in the stash is logged once', async () => {
       const { logs } = await logsOf(place, (c) => void (c.stash.user = Promise.resolve()));
       expect(logs).toMatchObject([{ code: 'CHAINRING_PROMISE_IN_STASH', msg: expect.stringMatching(site) }]);
+    });
+
+    test('that sets `c.user` to a promise is logged once', async () => {
+      const { logs } = await logsOf(place, (c) => void (c.user = Promise.resolve()));
+      expect(logs).toMatchObject([{ msg: expect.stringContaining('a promise in `c.user`') }]);
+    });
+
+    test('that expects a `next` is logged once', async () => {
+      const { logs } = await logsOf(place, (c, next) => void (c.user && next()));
+      expect(logs).toMatchObject([{ code: 'CHAINRING_NOT_MIDDLEWARE' }]);
     });
 
     test.each([[undefined], [false]])('that returns %s is not logged', async (value) => {

@@ -1,6 +1,6 @@
 import { controller, HttpError } from '@chainring/core';
 import { describe, expect, test } from 'vitest';
-import { start, tick } from './support.js';
+import { start, thrownBy, tick } from './support.js';
 
 /** An app whose endpoint `/guard/secret` stands behind `handler`, in the given place. */
 function guarded(place, handler) {
@@ -76,8 +76,9 @@ test('an auto must return true', async () => {
 test('a swallowed go runs its target and nothing more', async () => {
   const root = controller('Root');
   const login = root.get('login', () => 'login');
+  let thrown;
   const guard = root.link('guard', (c) => {
-    expect(() => c.go(login)).toThrow();
+    thrown = thrownBy(() => c.go(login));
     return { went: 'on' };
   });
   guard.get('secret', () => 'secret');
@@ -85,21 +86,25 @@ test('a swallowed go runs its target and nothing more', async () => {
     text: 'login',
     ran: ['/guard', '/login'],
   });
+  expect(thrown.code).toBe('CHAINRING_HALTED');
 });
 
 test('what follows a swallowed refusal changes nothing', async () => {
   const root = controller('Root');
   const leak = root.private('leak', () => 'secret');
+  // What is thrown after a refusal is only logged, so nothing can be asserted in the handler.
+  const thrown = [];
   root.get('index', async (c) => {
-    expect(() => c.fail(403)).toThrow();
+    thrown.push(thrownBy(() => c.fail(403)));
     c.res.status = 200;
     c.res.body = 'secret';
-    await expect(c.forward(leak)).rejects.toThrow();
-    expect(() => c.detach(leak)).toThrow();
+    await c.forward(leak).catch((error) => thrown.push(error));
+    thrown.push(thrownBy(() => c.detach(leak)));
     return 'secret';
   });
   const { status, text, ran } = await start([root]).ask('/');
   expect([status, ran]).toEqual([403, ['/index']]);
+  expect(thrown.map((error) => error.status)).toEqual([403, 403, 403]);
   expect(text).not.toContain('secret');
 });
 
@@ -131,5 +136,32 @@ test('a body that an earlier link left is not the answer of a later refusal', as
   expect(await start([root]).ask('/a/b')).toMatchObject({
     status: 403,
     text: expect.not.stringContaining('secret'),
+  });
+});
+
+describe.each(['auto', 'link'])('in a visited cycle whose %s refused', (place) => {
+  async function visited(end) {
+    const [root, inner] = [controller('Root'), controller('Inner')];
+    let wentOn = false;
+    root.get('outer', async (c) => (await c.visit('/inner/gate/page'), (wentOn = true), 'went on'));
+    root.private('other', () => 'other');
+    root.end(() => {});
+    if (place === 'auto') inner.auto(() => false);
+    inner.link('gate', () => false).get('page', () => 'page');
+    inner.end(end);
+    const { status, ran } = await start([root, inner]).ask('/outer');
+    return { status, wentOn, after: ran.slice(ran.indexOf('/inner/end') + 1) };
+  }
+
+  test.each([
+    ['a bare detach', (c) => c.detach(), ['/end']],
+    ['a detach to an action', (c) => c.detach('/other'), ['/other', '/end']],
+    ['a redirect', (c) => c.redirect('/login'), ['/end']],
+  ])("%s in `end` leaves only the caller's `end` to run", async (_, end, after) => {
+    expect(await visited(end)).toEqual({ status: 403, wentOn: false, after });
+  });
+
+  test('an `end` that only returns lets the caller go on, as in Catalyst', async () => {
+    expect(await visited(() => {})).toEqual({ status: 403, wentOn: true, after: ['/end'] });
   });
 });

@@ -66,6 +66,30 @@ describe('cross-site writes', () => {
   ])("under '*', %j is %i", async (headers, status) => {
     expect((await site([cors()]).post('/save', { ...CROSS, ...headers })).status).toBe(status);
   });
+
+  test.each([
+    [{ 'content-type': 'application/x-www-form-urlencoded' }, 403],
+    [{ 'content-type': 'Multipart/Form-Data; boundary=x' }, 403],
+    [{ 'content-type': 'text/plain;charset=UTF-8' }, 403],
+    [{ 'content-type': 'text/plain', origin: 'null' }, 403],
+    [{ 'content-type': 'text/plain', authorization: 'Basic YTpi' }, 403],
+    [{ 'content-type': 'multipart/form-data; boundary=x', authorization: 'Bearer t' }, 200],
+    [{ 'content-type': 'multipart/form-data; boundary=x', 'x-api-key': 'k' }, 200],
+    [{ 'content-type': 'application/json' }, 200],
+  ])("under '*' over plain HTTP, with only Origin, %j is %i", async (headers, status) => {
+    expect((await site([cors()]).post('/save', { origin: OTHER, ...headers })).status).toBe(status);
+  });
+
+  test('an `origin` that takes every site is a warning', () => {
+    const codes = (origin) =>
+      site([cors({ origin })])
+        .app.check()
+        .map(({ code }) => code);
+    for (const origin of [() => true, /.*/, [OTHER, /https:\/\/.+/]]) {
+      expect(codes(origin)).toEqual(['CHAINRING_CORS_ANY_ORIGIN']);
+    }
+    for (const origin of ['*', OTHER, /https:\/\/\w+\.example/]) expect(codes(origin)).toEqual([]);
+  });
 });
 
 describe('CORS', () => {
