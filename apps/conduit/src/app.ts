@@ -11,6 +11,7 @@ import './users.js';
 
 declare module '@chainring/core' {
   interface AppTypes {
+    strict: true;
     user: User;
     models: { db: Kysely<Tables> };
   }

@@ -14,8 +14,16 @@ import { lobby } from './controllers/home.js';
 import { loans } from './controllers/loans.js';
 import { migrations } from './data/migrations.js';
 import type { Db, Tables } from './data/tables.js';
+import * as endpoints from './endpoints.js';
 import { root } from './links.js';
 import { errorPage } from './views/error.js';
+
+declare module '@chainring/core' {
+  interface PluginContext {
+    /** What `c.uriFor` can lead to. */
+    readonly endpoints: typeof endpoints;
+  }
+}
 
 export interface LibraryOptions extends Pick<AppOptions, 'logger' | 'trustProxy'> {
   /** A SQLite file's path, or a PostgreSQL URL. */
@@ -46,6 +54,7 @@ export async function openLibrary({
     securityHeaders: { 'Content-Security-Policy': "default-src 'self'; base-uri 'none'; form-action 'self'" },
     plugins: [
       plugin,
+      { name: 'endpoints', context: { endpoints: () => endpoints } },
       { name: 'redis', close: () => redis?.destroy() },
       health({ checks: { database: check, ...(redis && { redis: () => redis.ping() }) } }),
       staticFiles({ prefix: '/assets', root: new URL('assets', import.meta.url) }),

@@ -17,6 +17,7 @@ export interface AtBranch {
 
 declare module '@chainring/core' {
   interface AppTypes {
+    strict: true;
     user: Member;
     models: { db: Db };
     stash: AtBranch;

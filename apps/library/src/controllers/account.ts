@@ -7,7 +7,6 @@ import { branch, only } from '../links.js';
 import { loginSchema, passwordSchema, signupSchema } from '../schemas.js';
 import { loginPage, passwordPage, signupPage } from '../views/account.js';
 import { withError } from '../views/form.js';
-import { branchHome } from './home.js';
 
 /** One budget for all that hashes a password. With Redis, all servers share it. */
 const countAttempt = rateLimit({ name: 'passwords', limit: 30, windowMs: 60_000 });
@@ -16,7 +15,7 @@ function enter(member: Member, greeting: string): never {
   c().login(member);
   c().flash.add(greeting);
   return c().redirect(
-    localPath(req().query['next'], c().uriFor(branchHome, { branch: stash('branch').slug })),
+    localPath(req().query['next'], c().uriFor(c().endpoints.branchHome, { branch: stash('branch').slug })),
   );
 }
 
@@ -66,7 +65,7 @@ export const account = defineController('Account', { chained: branch }, () => ({
     post() {
       c().logout();
       c().flash.add('You are signed out.');
-      return c().redirect(c().uriFor(branchHome, { branch: stash('branch').slug }));
+      return c().redirect(c().uriFor(c().endpoints.branchHome, { branch: stash('branch').slug }));
     },
   }),
 

@@ -7,7 +7,6 @@ import { bookSchema, coverSchema, editionSchema } from '../schemas.js';
 import { editBookPage, newEditionPage } from '../views/book-forms.js';
 import { bookPage } from '../views/book.js';
 import { withError } from '../views/form.js';
-import { listBooks } from './catalogue.js';
 
 export const oneBook = controller('Book', { chained: book });
 
@@ -58,7 +57,7 @@ export const withdrawBook = librarian.post('withdraw', async (c) => {
   const { id, title } = c.stash.book;
   await c.model('db').updateTable('books').set({ withdrawn_on: day() }).where('id', '=', id).execute();
   c.flash.add(`“${title}” is withdrawn.`);
-  return c.redirect(c.uriFor(listBooks));
+  return c.redirect(c.uriFor(c.endpoints.listBooks));
 });
 
 export const addEdition = librarian.endpoint(

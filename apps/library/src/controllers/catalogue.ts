@@ -6,7 +6,6 @@ import { books, only } from '../links.js';
 import { bookSchema, pageSchema, searchSchema } from '../schemas.js';
 import { newBookPage } from '../views/book-forms.js';
 import { cataloguePage } from '../views/catalogue.js';
-import { addEdition } from './book.js';
 
 export const catalogue = controller('Catalogue', { chained: books, config: { pageSize: 12 } });
 
@@ -42,6 +41,6 @@ export const newBook = only('librarian', catalogue).endpoint('new', {
       .returning('id')
       .executeTakeFirstOrThrow();
     c.flash.add(`“${form.value.title}” is in the catalogue. Add an edition, so that it can be borrowed.`);
-    return c.redirect(c.uriFor(addEdition, { id }));
+    return c.redirect(c.uriFor(c.endpoints.addEdition, { id }));
   },
 });

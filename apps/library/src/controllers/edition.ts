@@ -5,7 +5,6 @@ import { editionSchema } from '../schemas.js';
 import { editEditionPage } from '../views/book-forms.js';
 import { editionPage } from '../views/book.js';
 import { withError } from '../views/form.js';
-import { myLoans } from './loans.js';
 
 export const oneEdition = controller('Edition', { chained: edition });
 
@@ -19,7 +18,7 @@ export const borrow = only('member', oneEdition).post('borrow', async (c) => {
   const outcome = await lend(c.model('db'), c.stash.edition, c.stash.me);
   if (outcome === 'lent') {
     c.flash.add(`“${c.stash.book.title}” is yours for ${LOAN_DAYS} days.`);
-    return c.redirect(c.uriFor(myLoans));
+    return c.redirect(c.uriFor(c.endpoints.myLoans));
   }
   c.flash.add(
     outcome === 'hasOne' ? 'You have a copy of this already.' : 'Sorry, the last copy is out.',

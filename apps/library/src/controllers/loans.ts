@@ -4,7 +4,6 @@ import { pageOf } from '../data/paging.js';
 import { branch, only } from '../links.js';
 import { pageSchema } from '../schemas.js';
 import { myLoansPage } from '../views/loans.js';
-import { deskLoans } from './desk.js';
 
 export const loans = controller('Loans', { chained: branch, config: { pageSize: 25 } });
 
@@ -32,5 +31,7 @@ const loan = member.link('loan', { pathPart: '', captureArgs: { loan: Int } }, a
 export const returnLoan = loan.post('return', async (c) => {
   await takeBack(c.model('db'), c.stash.loan.id);
   c.flash.add('Thank you. The book is back on the shelf.');
-  return c.redirect(c.stash.loan.member_id === c.stash.me.id ? c.uriFor(myLoans) : c.uriFor(deskLoans));
+  return c.redirect(
+    c.stash.loan.member_id === c.stash.me.id ? c.uriFor(myLoans) : c.uriFor(c.endpoints.deskLoans),
+  );
 });

@@ -1,5 +1,4 @@
 import { html, type Html, type HtmlValue } from '@chainring/core';
-import { account } from '../controllers/account.js';
 import { BLANK, field, statusOf, type Form } from './form.js';
 import { layout, type PageContext } from './layout.js';
 
@@ -31,7 +30,7 @@ function card(c: AccountContext, form: Form, title: string, lead: HtmlValue, fie
 /** The way from one of the two forms to the other, which keeps the page to come back to. */
 function other(c: AccountContext, form: 'login' | 'signup'): string {
   const query = { next: c.req.query['next'] };
-  return c.uriFor(account.handles[form], { branch: c.stash.branch!.slug }, { query });
+  return c.uriFor(c.endpoints[form], { branch: c.stash.branch!.slug }, { query });
 }
 
 export function loginPage(c: AccountContext, form = BLANK): Html {

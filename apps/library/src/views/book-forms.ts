@@ -1,5 +1,4 @@
 import { html, type ContextOf, type Html } from '@chainring/core';
-import { editBook, uploadCover, withdrawBook } from '../controllers/book.js';
 import { COVER_TYPES } from '../data/covers.js';
 import type { book, books, edition } from '../links.js';
 import { FORMATS } from '../schemas.js';
@@ -33,7 +32,7 @@ export function editBookPage(c: ContextOf<typeof book>, sent: { details?: Form; 
   return aboutBook(
     c,
     'Edit',
-    html`<form class="card" method="post" action="${c.uriFor(editBook, {})}" novalidate>
+    html`<form class="card" method="post" action="${c.uriFor(c.endpoints.editBook, {})}" novalidate>
         <h2>Details</h2>
         ${bookFields(details)}
         <button class="button">Save details</button>
@@ -41,7 +40,7 @@ export function editBookPage(c: ContextOf<typeof book>, sent: { details?: Form; 
       <form
         class="card"
         method="post"
-        action="${c.uriFor(uploadCover, {})}"
+        action="${c.uriFor(c.endpoints.uploadCover, {})}"
         enctype="multipart/form-data"
         novalidate
       >
@@ -55,7 +54,7 @@ export function editBookPage(c: ContextOf<typeof book>, sent: { details?: Form; 
       </form>
       <details class="card">
         <summary>Withdraw this book</summary>
-        <form method="post" action="${c.uriFor(withdrawBook, {})}">
+        <form method="post" action="${c.uriFor(c.endpoints.withdrawBook, {})}">
           <p>It leaves the catalogue for good. Copies that are on loan can still be returned.</p>
           <button class="button danger">Withdraw</button>
         </form>

@@ -1,9 +1,4 @@
 import { html, type ContextOf, type Html, type HtmlValue } from '@chainring/core';
-import { account } from '../controllers/account.js';
-import { addEdition, editBook, showBook } from '../controllers/book.js';
-import { listBooks } from '../controllers/catalogue.js';
-import { borrow, editEdition, showEdition } from '../controllers/edition.js';
-import { returnLoan } from '../controllers/loans.js';
 import { LOAN_DAYS, type OpenLoan } from '../data/loans.js';
 import type { Edition } from '../data/tables.js';
 import type { book, edition } from '../links.js';
@@ -17,8 +12,8 @@ export function aboutBook(c: ContextOf<typeof book>, section: string | undefined
     c,
     section ? `${section} · ${title}` : title,
     html`<nav class="crumbs" aria-label="Breadcrumb">
-        <a href="${c.uriFor(listBooks, {})}">Catalogue</a>
-        ${section && html`<a href="${c.uriFor(showBook, {})}">${title}</a>`}
+        <a href="${c.uriFor(c.endpoints.listBooks, {})}">Catalogue</a>
+        ${section && html`<a href="${c.uriFor(c.endpoints.showBook, {})}">${title}</a>`}
         <span aria-current="page">${section ?? title}</span>
       </nav>
       <article class="book">
@@ -37,7 +32,7 @@ export function bookPage(c: ContextOf<typeof book>, editions: Edition[]): Html {
     ({ number, format, publisher, copies, on_loan }) =>
       html`<li>
         <div>
-          <a href="${c.uriFor(showEdition, { n: number })}">${format}</a>
+          <a href="${c.uriFor(c.endpoints.showEdition, { n: number })}">${format}</a>
           <span class="quiet">Edition ${number}, ${publisher}</span>
         </div>
         ${stock(copies - on_loan)}
@@ -58,8 +53,8 @@ export function bookPage(c: ContextOf<typeof book>, editions: Edition[]): Html {
       ${
         c.stash.member?.role === 'librarian' &&
         html`<div class="actions">
-          <a class="button plain" href="${c.uriFor(editBook, {})}">Edit book</a>
-          <a class="button plain" href="${c.uriFor(addEdition, {})}">Add an edition</a>
+          <a class="button plain" href="${c.uriFor(c.endpoints.editBook, {})}">Edit book</a>
+          <a class="button plain" href="${c.uriFor(c.endpoints.addEdition, {})}">Add an edition</a>
         </div>`
       }`,
   );
@@ -88,7 +83,7 @@ export function editionPage(c: ContextOf<typeof edition>, mine: OpenLoan | undef
           ${offer(c, mine)}
           ${
             c.stash.member?.role === 'librarian' &&
-            html`<a class="button plain" href="${c.uriFor(editEdition, {})}">Edit edition</a>`
+            html`<a class="button plain" href="${c.uriFor(c.endpoints.editEdition, {})}">Edit edition</a>`
           }
         </div>
       </section>`,
@@ -98,19 +93,21 @@ export function editionPage(c: ContextOf<typeof edition>, mine: OpenLoan | undef
 function offer(c: ContextOf<typeof edition>, mine: OpenLoan | undefined): Html {
   const { branch, member, edition } = c.stash;
   if (mine) {
-    return html`<form method="post" action="${c.uriFor(returnLoan, { loan: mine.id })}">
+    return html`<form method="post" action="${c.uriFor(c.endpoints.returnLoan, { loan: mine.id })}">
       <button class="button">Return it</button>
     </form>`;
   }
   if (edition.on_loan >= edition.copies) {
-    return html`<a class="button plain" href="${c.uriFor(showBook, {})}">See the other editions</a>`;
+    return html`<a class="button plain" href="${c.uriFor(c.endpoints.showBook, {})}"
+      >See the other editions</a
+    >`;
   }
   if (!member) {
-    const query = { next: c.uriFor(showEdition, {}) };
-    const login = c.uriFor(account.handles.login, { branch: branch.slug }, { query });
+    const query = { next: c.uriFor(c.endpoints.showEdition, {}) };
+    const login = c.uriFor(c.endpoints.login, { branch: branch.slug }, { query });
     return html`<a class="button" href="${login}">Sign in to borrow</a>`;
   }
-  return html`<form method="post" action="${c.uriFor(borrow, {})}">
+  return html`<form method="post" action="${c.uriFor(c.endpoints.borrow, {})}">
     <button class="button">Borrow for ${LOAN_DAYS} days</button>
   </form>`;
 }

@@ -1,5 +1,4 @@
 import { html, type ContextOf, type Html } from '@chainring/core';
-import { listBooks, newBook } from '../controllers/catalogue.js';
 import type { ShelvedBook } from '../data/books.js';
 import type { Page } from '../data/paging.js';
 import type { books } from '../links.js';
@@ -8,7 +7,7 @@ import { pager, plural, searchBox, shelf } from './parts.js';
 
 export function cataloguePage(c: ContextOf<typeof books>, search: string, page: Page<ShelvedBook>): Html {
   const urlOf = (page: number): string =>
-    c.uriFor(listBooks, {}, { query: { q: search || undefined, page } });
+    c.uriFor(c.endpoints.listBooks, {}, { query: { q: search || undefined, page } });
   return layout(
     c,
     search ? `Search for “${search}”` : 'Catalogue',
@@ -20,14 +19,15 @@ export function cataloguePage(c: ContextOf<typeof books>, search: string, page: 
         ${searchBox(c, search)}
         ${
           c.stash.member?.role === 'librarian' &&
-          html`<a class="button plain" href="${c.uriFor(newBook, {})}">Add a book</a>`
+          html`<a class="button plain" href="${c.uriFor(c.endpoints.newBook, {})}">Add a book</a>`
         }
       </header>
       ${
         page.total > 0
           ? shelf(c, page.rows)
           : html`<p class="empty">
-              Nothing found. Try fewer words, or <a href="${c.uriFor(listBooks)}">see all books</a>.
+              Nothing found. Try fewer words, or
+              <a href="${c.uriFor(c.endpoints.listBooks)}">see all books</a>.
             </p>`
       }
       ${pager(page, urlOf)}`,

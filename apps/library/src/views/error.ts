@@ -1,6 +1,4 @@
 import { html, type Html, type HttpError } from '@chainring/core';
-import { listBooks } from '../controllers/catalogue.js';
-import { home } from '../controllers/home.js';
 import { layout, type PageContext } from './layout.js';
 
 const WORDS: Record<number, [title: string, text?: string]> = {
@@ -24,8 +22,8 @@ export function errorPage(error: HttpError, c: PageContext): Html | undefined {
   const [title, text = error.message] = WORDS[error.status] ?? ['That did not work'];
   const branch = c.stash?.branch;
   const [url, label] = branch
-    ? [c.uriFor(listBooks, { branch: branch.slug }), 'Browse the catalogue']
-    : [c.uriFor(home), 'Choose a branch'];
+    ? [c.uriFor(c.endpoints.listBooks, { branch: branch.slug }), 'Browse the catalogue']
+    : [c.uriFor(c.endpoints.home), 'Choose a branch'];
   return layout(
     c,
     title,

@@ -1,6 +1,4 @@
 import { html, type ContextOf, type Html, type RequestContext } from '@chainring/core';
-import { listBooks } from '../controllers/catalogue.js';
-import { branchHome } from '../controllers/home.js';
 import type { ShelvedBook } from '../data/books.js';
 import { LOAN_DAYS } from '../data/loans.js';
 import type { Branch } from '../data/tables.js';
@@ -24,7 +22,7 @@ export function homePage(c: RequestContext, branches: Branch[]): Html {
           ({ id, slug, name, about }) =>
             html`<li class="card">
               <div class="banner cloth-${id % 7} motif-${id % 4}"><i></i></div>
-              <h2><a href="${c.uriFor(branchHome, { branch: slug })}">${name}</a></h2>
+              <h2><a href="${c.uriFor(c.endpoints.branchHome, { branch: slug })}">${name}</a></h2>
               <p class="quiet">${about}</p>
             </li>`,
         )}
@@ -43,7 +41,7 @@ export function branchPage(c: ContextOf<typeof branch>, newest: ShelvedBook[]): 
       </section>
       <header class="heading">
         <h2>New on the shelves</h2>
-        <a href="${c.uriFor(listBooks, {})}">See all books</a>
+        <a href="${c.uriFor(c.endpoints.listBooks, {})}">See all books</a>
       </header>
       ${shelf(c, newest)}`,
   );

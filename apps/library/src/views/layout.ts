@@ -1,12 +1,4 @@
-// Views link to endpoints by their handles, so the compiler checks every URL. That a view and a controller
-// import each other is harmless, since neither uses the other before a request.
 import { html, type Html, type HtmlValue, type RequestContext } from '@chainring/core';
-import { account } from '../controllers/account.js';
-import { apiDocument } from '../controllers/api.js';
-import { listBooks } from '../controllers/catalogue.js';
-import { deskLoans } from '../controllers/desk.js';
-import { branchHome, home } from '../controllers/home.js';
-import { myLoans } from '../controllers/loans.js';
 import type { AtBranch } from '../links.js';
 
 /** The context of any page. An error page may have no branch, or no stash at all. */
@@ -15,7 +7,7 @@ export type PageContext = RequestContext & { readonly stash?: Partial<AtBranch> 
 export function layout(c: PageContext, title: string, content: HtmlValue): Html {
   const { branch, member } = c.stash ?? {};
   const site = branch ? `${branch.name} Library` : 'Chainring Library';
-  const top = branch ? c.uriFor(branchHome, { branch: branch.slug }) : c.uriFor(home);
+  const top = branch ? c.uriFor(c.endpoints.branchHome, { branch: branch.slug }) : c.uriFor(c.endpoints.home);
   return html`<!doctype html>
     <html lang="en">
       <head>
@@ -39,8 +31,8 @@ export function layout(c: PageContext, title: string, content: HtmlValue): Html 
           ${content}
         </main>
         <footer>
-          <a href="${c.uriFor(home)}">All branches</a>
-          <a href="${c.uriFor(apiDocument)}">API</a>
+          <a href="${c.uriFor(c.endpoints.home)}">All branches</a>
+          <a href="${c.uriFor(c.endpoints.apiDocument)}">API</a>
           <span>An example of Chainring</span>
         </footer>
       </body>
@@ -51,10 +43,11 @@ const asset = (c: RequestContext, name: string): string => `${c.req.basePath}/as
 
 function navigation(c: RequestContext, { branch, member }: AtBranch): Html {
   const here = { branch: branch.slug };
-  const { login, signup, logout, password } = account.handles;
+  const { login, signup, logout, password } = c.endpoints;
   return html`<nav aria-label="Branch">
-    ${tab(c, c.uriFor(listBooks, here), 'Catalogue')} ${member && tab(c, c.uriFor(myLoans, here), 'Loans')}
-    ${member?.role === 'librarian' && tab(c, c.uriFor(deskLoans, here), 'Desk')}
+    ${tab(c, c.uriFor(c.endpoints.listBooks, here), 'Catalogue')}
+    ${member && tab(c, c.uriFor(c.endpoints.myLoans, here), 'Loans')}
+    ${member?.role === 'librarian' && tab(c, c.uriFor(c.endpoints.deskLoans, here), 'Desk')}
     ${
       member
         ? html`${tab(c, c.uriFor(password, here), 'Account')}

@@ -1,8 +1,4 @@
 import { html, type ContextOf, type Html, type HtmlValue } from '@chainring/core';
-import { listBooks } from '../controllers/catalogue.js';
-import { deskLoans, deskMembers } from '../controllers/desk.js';
-import { showEdition } from '../controllers/edition.js';
-import { returnLoan } from '../controllers/loans.js';
 import type { OpenLoan } from '../data/loans.js';
 import type { Page } from '../data/paging.js';
 import type { Member } from '../data/tables.js';
@@ -21,19 +17,20 @@ function list<Row>(page: Page<Row>, empty: HtmlValue, row: (row: Row) => Html): 
 }
 
 function loanRow(c: InBranch, loan: OpenLoan, note: string): Html {
-  const url = c.uriFor(showEdition, { id: loan.book_id, n: loan.number });
+  const url = c.uriFor(c.endpoints.showEdition, { id: loan.book_id, n: loan.number });
   return html`<div>
       ${loan.withdrawn_on ? html`<b>${loan.title}</b>` : html`<a href="${url}">${loan.title}</a>`}
       <span class="quiet">${loan.format}, ${note}</span>
     </div>
     <span>Due ${due(loan.due_on)}</span>
-    <form method="post" action="${c.uriFor(returnLoan, { loan: loan.id })}">
+    <form method="post" action="${c.uriFor(c.endpoints.returnLoan, { loan: loan.id })}">
       <button class="button plain" aria-label="Return ${loan.title}">Return</button>
     </form>`;
 }
 
 export function myLoansPage(c: InBranch, page: Page<OpenLoan>): Html {
-  const empty = html`You have nothing on loan. <a href="${c.uriFor(listBooks, {})}">Find a book</a>.`;
+  const empty = html`You have nothing on loan.
+    <a href="${c.uriFor(c.endpoints.listBooks, {})}">Find a book</a>.`;
   return layout(
     c,
     'My loans',
@@ -52,7 +49,8 @@ function deskPage(c: InBranch, title: string, count: string, content: Html): Htm
           <p class="quiet">${count}</p>
         </div>
         <nav class="tabs" aria-label="Desk">
-          ${tab(c, c.uriFor(deskLoans, {}), 'On loan')} ${tab(c, c.uriFor(deskMembers, {}), 'Members')}
+          ${tab(c, c.uriFor(c.endpoints.deskLoans, {}), 'On loan')}
+          ${tab(c, c.uriFor(c.endpoints.deskMembers, {}), 'Members')}
         </nav>
       </header>
       ${content}`,

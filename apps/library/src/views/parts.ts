@@ -1,7 +1,5 @@
 // Pieces that several pages use.
 import { html, type ContextOf, type Html } from '@chainring/core';
-import { showBook, showCover } from '../controllers/book.js';
-import { listBooks } from '../controllers/catalogue.js';
 import type { ShelvedBook } from '../data/books.js';
 import type { Page } from '../data/paging.js';
 import { day, type Book } from '../data/tables.js';
@@ -29,7 +27,11 @@ export function stock(available: number | null): Html {
 /** The uploaded cover, or a cloth binding drawn in CSS. The title always stands beside it, so it is not read out. */
 export function cover(c: InBranch, { id, title, author, cover_hash }: Book): Html {
   if (cover_hash) {
-    return html`<img class="cover" src="${c.uriFor(showCover, { id }, { args: [cover_hash] })}" alt="" />`;
+    return html`<img
+      class="cover"
+      src="${c.uriFor(c.endpoints.showCover, { id }, { args: [cover_hash] })}"
+      alt=""
+    />`;
   }
   return html`<div class="cover cloth-${id % 7} motif-${id % 4}" aria-hidden="true">
     <b>${title}</b><i></i><small>${author}</small>
@@ -42,7 +44,7 @@ export function shelf(c: InBranch, books: ShelvedBook[]): Html {
       (book) =>
         html`<li>
           ${cover(c, book)}
-          <a href="${c.uriFor(showBook, { id: book.id })}">${book.title}</a>
+          <a href="${c.uriFor(c.endpoints.showBook, { id: book.id })}">${book.title}</a>
           <span class="quiet">${book.author}</span>
           ${stock(book.available)}
         </li>`,
@@ -52,7 +54,7 @@ export function shelf(c: InBranch, books: ShelvedBook[]): Html {
 
 /** A plain form. Where scripts run, suggest.js adds suggestions to it. */
 export function searchBox(c: InBranch, search = ''): Html {
-  return html`<form class="search" role="search" action="${c.uriFor(listBooks, {})}">
+  return html`<form class="search" role="search" action="${c.uriFor(c.endpoints.listBooks, {})}">
     <input
       type="search"
       name="q"
