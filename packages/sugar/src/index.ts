@@ -1,6 +1,7 @@
-export { chain } from './declare/chain.js';
+export { chain } from './chain/chain.js';
 export { defineController } from './declare/define-controller.js';
 export { definePlugin, type ControllerPlugin } from './declare/define-plugin.js';
+export { guard } from './declare/guard.js';
 export { privateAction, privateAction as private } from './declare/private-action.js';
 export { c, captured, controller, req, res } from './request/context.js';
 export { detach, forward, go, visit } from './request/jumps.js';

@@ -1,7 +1,15 @@
 import { createApp } from '@chainring/core';
+import { pino } from 'pino';
 import { expect } from 'vitest';
 
 export const appOf = (...controllers) => createApp({ controllers, logger: false });
+
+/** An app, and the warnings and errors that it has logged. */
+export function loggingApp(...controllers) {
+  const lines = [];
+  const logger = pino({ level: 'warn' }, { write: (line) => lines.push(JSON.parse(line)) });
+  return { app: createApp({ controllers, logger }), lines };
+}
 
 /** Sends `'/path'` or `'POST /path'`. */
 export async function ask(app, request, headers = {}) {

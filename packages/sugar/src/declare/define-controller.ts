@@ -2,6 +2,7 @@ import { controller, type AnyLink, type AnyController, type ControllerOptions } 
 import { badDeclaration, show } from './errors.js';
 import { declareRoot } from './root.js';
 import { Scope, type CoreController } from './scope.js';
+import { warnIfRootIsSkipped } from './skipped-root.js';
 
 type Defined<Name extends string, To extends AnyLink | string, Config extends object, Handles> = ReturnType<
   typeof controller<Name, To, Config>
@@ -45,6 +46,8 @@ export function defineController(name: string, ...rest: unknown[]): AnyControlle
   const made = controller(name, options);
   const scope = new Scope(made as unknown as CoreController, options.chained);
   const handles: unknown = scope.collect(body as () => unknown);
-  if (scope.needsRoot && scope.ownLink('root') === undefined) declareRoot(scope, 'root', {});
+  const root = scope.ownLink('root');
+  if (root !== undefined) warnIfRootIsSkipped(scope, root);
+  else if (scope.needsRoot) declareRoot(scope, 'root', {});
   return Object.assign(made, { handles });
 }

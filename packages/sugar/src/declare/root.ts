@@ -1,7 +1,9 @@
 // Which controllers have a `root` is known only when an app lists them, so these parents are found then.
 import type { Attributes } from '@chainring/core';
 import type { CoreHandler } from '../request/running.js';
+import type { LinkMethod } from './guard.js';
 import type { CoreLink, Scope } from './scope.js';
+import { withPlace } from './settings.js';
 
 type IsLink = (privatePath: string) => boolean;
 
@@ -39,8 +41,14 @@ function placeOfRoot(scope: Scope, given: Attributes): Attributes {
 }
 
 /** Form 1. */
-export function declareRoot(scope: Scope, name: string, given: Attributes, handler?: CoreHandler): CoreLink {
-  const link = scope.link(name, { ...given, ...placeOfRoot(scope, given) }, handler);
+export function declareRoot(
+  scope: Scope,
+  name: string,
+  given: Attributes,
+  handler?: CoreHandler,
+  method?: LinkMethod,
+): CoreLink {
+  const link = scope.link(name, withPlace(given, placeOfRoot(scope, given)), handler, method);
   // Children look for `root`, here and in the namespaces below, and must not miss a guard that was renamed.
   if (name !== 'root') scope.link('root', { chained: name, pathPart: '' });
   return link;

@@ -3,12 +3,14 @@ import { callSite, ChainringError } from '@chainring/core';
 import type { Action, AnyController, AnyLink, Attributes } from '@chainring/core';
 import { withSugarModifiers, type CoreHandler } from '../request/running.js';
 import { badDeclaration } from './errors.js';
+import type { LinkMethod } from './guard.js';
 
 export type CoreMethodMap = Readonly<Record<string, CoreHandler>>;
 
 /** Core's parents, less the types that follow a chain: the sugar's own signatures stand in for those. */
 export interface CoreParent {
   link(name: string, attributes: Attributes, handler?: CoreHandler): CoreLink;
+  guard(name: string, attributes: Attributes, test?: CoreHandler): CoreLink;
   endpoint(name: string, attributes: Attributes, handler: CoreHandler | CoreMethodMap): CoreEndpoint;
 }
 
@@ -30,6 +32,8 @@ export class Scope {
   readonly prefix: string;
   /** Whether an action is chained to the controller's own `root`. */
   needsRoot = false;
+  /** The routes and PathArgs actions that named no parent, and so were given one. */
+  readonly unparented: Action[] = [];
   readonly #actions = new Map<string, Action>();
   readonly #links = new Map<string, CoreLink>();
 
@@ -96,8 +100,8 @@ export class Scope {
     return this.#actions.has(`${on?.privatePath ?? this.prefix}/${name}`);
   }
 
-  link(name: string, attributes: Attributes, handler?: CoreHandler): CoreLink {
-    const link = this.#add(this.controller.link(name, attributes, handler));
+  link(name: string, attributes: Attributes, handler?: CoreHandler, method: LinkMethod = 'link'): CoreLink {
+    const link = this.#add(this.controller[method](name, attributes, handler));
     this.#links.set(link.privatePath, link);
     return link;
   }

@@ -87,6 +87,13 @@ export function mergeSettings(parts: readonly unknown[], caller: string): Settin
   return merged;
 }
 
+/** Adds the place that the sugar chose to an action's own attributes. What their `locate` chooses still holds. */
+export function withPlace(own: Attributes, place: Attributes): Attributes {
+  const joined = { ...own, ...place };
+  if (!own.locate || !place.locate) return joined;
+  return { ...joined, locate: (isLink) => ({ ...place.locate!(isLink), ...own.locate!(isLink) }) };
+}
+
 export function isHandle(value: unknown): boolean {
   return typeof value === 'object' && value !== null && 'privatePath' in value;
 }

@@ -1,9 +1,10 @@
 import { kebabCase, type Action, type Attributes } from '@chainring/core';
 import { badDeclaration, show } from '../declare/errors.js';
+import { guardIsNoEndpoint, type LinkMethod } from '../declare/guard.js';
 import { toEndpointHandler, toLinkHandler } from '../declare/handlers.js';
 import { underNearestRoot } from '../declare/root.js';
 import type { Scope } from '../declare/scope.js';
-import { isPlainObject, mergeSettings } from '../declare/settings.js';
+import { isPlainObject, mergeSettings, withPlace } from '../declare/settings.js';
 import { endPoint, isEndPoint } from './attributes.js';
 
 /** Whether an argument of `chain` is `pathArgs(n)` or `endPoint`. */
@@ -16,6 +17,7 @@ export function declareByNamespace(
   scope: Scope,
   [first, ...parts]: readonly unknown[],
   handler: unknown,
+  method: LinkMethod,
 ): Action {
   if (typeof first !== 'string') {
     throw badDeclaration(
@@ -28,13 +30,33 @@ export function declareByNamespace(
     'chain',
   );
   const { name = first, chained: _namespace, ...given } = settings;
-  const attributes = {
-    ...(name !== first && { pathPart: first === 'index' ? '' : kebabCase(first) }),
-    ...given,
-    ...parentOf(scope),
+  // Core would take the path part from `name`, and give a guard none.
+  const path = (name !== first || method === 'guard') && {
+    pathPart: first === 'index' ? '' : kebabCase(first),
   };
-  if (!parts.some(isEndPoint)) return scope.link(name, attributes, toLinkHandler(handler, name));
+  const attributes = withPlace({ ...path, ...given }, parentOf(scope));
+  const ends = parts.some(isEndPoint);
+  if (ends && method === 'guard') throw guardIsNoEndpoint();
+  const action = ends
+    ? declareEndpoint(scope, name, attributes, handler)
+    : declareLink(scope, name, attributes, handler, method);
+  scope.unparented.push(action);
+  return action;
+}
 
+/** A guard stays a link when nothing is chained to it, so that `check` reports that it protects nothing. */
+function declareLink(
+  scope: Scope,
+  name: string,
+  attributes: Attributes,
+  handler: unknown,
+  method: LinkMethod,
+): Action {
+  const { endsIfChildless: _inferred, ...asGuard } = attributes;
+  return scope.link(name, method === 'guard' ? asGuard : attributes, toLinkHandler(handler, name), method);
+}
+
+function declareEndpoint(scope: Scope, name: string, attributes: Attributes, handler: unknown): Action {
   const { captureArgs, endsIfChildless: _inferred, ...rest } = attributes;
   if (captureArgs !== undefined && rest.args !== undefined) {
     throw badDeclaration(

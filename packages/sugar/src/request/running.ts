@@ -43,14 +43,22 @@ export function withSugarModifiers<Handle extends object>(handle: Handle): Handl
   return Object.defineProperties(handle, MODIFIERS);
 }
 
+const withBefore = new WeakSet<object>();
+
+/** Whether a `before` was added to a sugar action. */
+export function hasBefore(handle: object): boolean {
+  return withBefore.has(handle);
+}
+
 const MODIFIERS: PropertyDescriptorMap = Object.fromEntries(
   ['before', 'after', 'around'].map((when) => {
-    function value(this: object, handler: unknown): unknown {
+    function value(this: object, handler: unknown, ...rest: unknown[]): unknown {
+      if (when === 'before') withBefore.add(this);
       const { [when]: modify } = Object.getPrototypeOf(this) as Record<string, SugarHandler>;
       const inRequest = (c: Running, extra: unknown): unknown =>
         storage.run(c, handler as SugarHandler, c, extra);
       // What is not a function goes to core as it is, to be refused there.
-      return modify!.call(this, typeof handler === 'function' ? inRequest : handler);
+      return modify!.call(this, typeof handler === 'function' ? inRequest : handler, ...rest);
     }
     return [when, { value }];
   }),

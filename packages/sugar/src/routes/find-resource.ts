@@ -3,7 +3,7 @@ import type { Attributes } from '@chainring/core';
 import { badDeclaration } from '../declare/errors.js';
 import { underNearestRoot } from '../declare/root.js';
 import type { CoreEndpoint, Scope } from '../declare/scope.js';
-import { countOf, lastSegment, type Settings } from '../declare/settings.js';
+import { countOf, lastSegment, withPlace, type Settings } from '../declare/settings.js';
 import { Resource } from './resource.js';
 
 /** The settings that say which resource a verb belongs to. */
@@ -39,13 +39,11 @@ export function findResource(scope: Scope, path: string, place: Place): Resource
 
   let first: CoreEndpoint | undefined;
   const resource = new Resource(chosen, args, (own, handler) => {
-    const locate: Attributes['locate'] = (isLink) => ({
-      ...parent.locate?.(isLink),
-      ...own.locate?.(isLink),
-    });
-    const attributes = { ...own, ...parent, pathPart, args, locate };
+    const attributes = withPlace(own, { ...parent, pathPart, args });
     if (first !== undefined) return scope.endpointBeside(first, attributes, handler, on);
-    return (first = scope.endpoint(chosen, attributes, handler, on));
+    first = scope.endpoint(chosen, attributes, handler, on);
+    if (place.chained === undefined) scope.unparented.push(first);
+    return first;
   });
   siblings.push(resource);
   return resource;

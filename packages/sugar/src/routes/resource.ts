@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Attributes } from '@chainring/core';
 import { badDeclaration } from '../declare/errors.js';
 import type { CoreEndpoint, CoreMethodMap } from '../declare/scope.js';
-import type { CoreHandler, Running } from '../request/running.js';
+import { withPlace } from '../declare/settings.js';
+import { hasBefore, type CoreHandler, type Running } from '../request/running.js';
 
 const METHOD_OF = { get: 'GET', getHtml: 'GET', post: 'POST', put: 'PUT', patch: 'PATCH', del: 'DELETE' };
 const HTML = ['text/html', 'application/xhtml+xml'];
@@ -42,7 +43,23 @@ export class Resource {
     const answer: CoreHandler = method === 'GET' ? (c) => chooseGet(c, this.#handlers)(c) : handler;
     const served = held ?? this.#serve(method, attributes, answer);
     this.#byMethod.set(method, served);
+    if (held === undefined && method === 'GET') this.#warnIfBeforeIsSkipped(served.endpoint);
     return served.endpoint;
+  }
+
+  /** Giving a verb a schema takes it out from behind the `before` that it shared, which may be the only check. */
+  #warnIfBeforeIsSkipped(reading: CoreEndpoint): void {
+    reading.onStart((_action, _app, warn) => {
+      if (!hasBefore(reading)) return;
+      for (const [method, { endpoint }] of this.#byMethod) {
+        if (hasBefore(endpoint)) continue;
+        warn({
+          code: 'CHAINRING_BEFORE_SKIPPED',
+          message: `The \`before\` of GET ${reading.privatePath} (${reading.source}) will not run for ${method} (${endpoint.source}), which is an endpoint of its own.`,
+          remedy: `Move a check into a guard above both, or give ${method} a \`before\` too, if only an empty one.`,
+        });
+      }
+    });
   }
 
   #requireRoom({ endpoint, attributes }: Served, verb: VerbName, given: Attributes): void {
@@ -63,7 +80,7 @@ export class Resource {
     const fitsMap = method !== 'DELETE' || attributes.body === undefined;
     if (fitsMap && this.#map === undefined) {
       const locate = (): { methods?: string[] } => this.#methodsOfMap();
-      const endpoint = this.declare({ ...attributes, locate }, { [method]: handler });
+      const endpoint = this.declare(withPlace(attributes, { locate }), { [method]: handler });
       return (this.#map = { endpoint, attributes });
     }
     if (fitsMap && isDeepStrictEqual(attributes, this.#map?.attributes)) {

@@ -1,10 +1,11 @@
 import { badDeclaration, show } from '../declare/errors.js';
+import { guard, guardIsNoEndpoint } from '../declare/guard.js';
 import { toHandler } from '../declare/handlers.js';
 import { Scope } from '../declare/scope.js';
 import { mergeSettings } from '../declare/settings.js';
-import type { Verb } from '../types/routes.js';
 import { findResource } from './find-resource.js';
 import type { VerbName } from './resource.js';
+import type { Verb } from './types.js';
 
 function verb(caller: VerbName): Verb {
   return ((path: unknown, ...parts: unknown[]): unknown => {
@@ -15,6 +16,7 @@ function verb(caller: VerbName): Verb {
         "Start with a path part, or '' for none.",
       );
     }
+    if (parts.includes(guard)) throw guardIsNoEndpoint();
     const handler = toHandler(parts.pop(), `${caller} ${show(path)}`);
     const { name, chained, pathPart, args, ...attributes } = mergeSettings(parts, caller);
     if (attributes.methods !== undefined) {

@@ -1,9 +1,14 @@
+import type { AppType } from '@chainring/core';
+
+/** In a `strict` app a flag may be unset, so that a link which returns one is seen to need `guard`. */
+type Unset<Value> = AppType<'strict'> extends true ? (Value extends boolean ? undefined : never) : never;
+
 /** `stash` or `session` in an app that declares its keys. `Absent` is what a missing key adds to a value's type. */
 interface DeclaredKeys<Values, Absent> {
   /** All the keys and values. */
   (): Partial<Values>;
   /** The value of a key. */
-  <Key extends keyof Values & string>(key: Key): Values[Key] | Absent;
+  <Key extends keyof Values & string>(key: Key): Values[Key] | Absent | Unset<Values[Key]>;
   /** Sets a key. */
   <Key extends keyof Values & string>(key: Key, value: Values[Key] | Absent): void;
   /** Sets several keys. */

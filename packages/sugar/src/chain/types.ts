@@ -1,8 +1,18 @@
 import type { AnyLink, Constraint } from '@chainring/core';
+import type { guard } from '../declare/guard.js';
 import type { endPoint } from '../path-args/attributes.js';
-import type { CaptureSpec, EndpointOf, LinkOf, LinkResult, ParamsFor, Setting, Settings } from './parts.js';
+import type { HasGuard, NoLooseTest, ResultFits, WithoutGuard } from '../types/guard.js';
+import type {
+  CaptureSpec,
+  EndpointOf,
+  LinkOf,
+  LinkResult,
+  ParamsFor,
+  Setting,
+  Settings,
+} from '../types/parts.js';
 
-type Part = AnyLink | string | number | CaptureSpec | Settings | typeof endPoint;
+type Part = AnyLink | string | number | CaptureSpec | Settings | typeof endPoint | typeof guard;
 type Method = 'get' | 'head' | 'post' | 'put' | 'patch' | 'delete' | 'options' | 'default';
 
 /** A function, or one for each method. */
@@ -46,8 +56,7 @@ type BySettings<Parts extends readonly unknown[], Captures = Setting<Parts, 'cap
         : ['link', 0]
       : ['link', Captures];
 
-/** What the parts declare, and the segments that it takes. */
-type Shape<Parts extends readonly unknown[]> =
+type ByPosition<Parts extends readonly unknown[]> =
   Tail<Parts> extends readonly [infer Next, ...unknown[]]
     ? Next extends number
       ? ['endpoint', Next]
@@ -56,15 +65,28 @@ type Shape<Parts extends readonly unknown[]> =
         : BySettings<Parts>
     : BySettings<Parts>;
 
+type AsGuard<Plain> = ['link', Plain extends ['link', infer Own] ? Own : 0];
+
+/** What the parts declare, and the segments that it takes. */
+type Shape<Parts extends readonly unknown[]> =
+  HasGuard<Parts> extends true ? AsGuard<ByPosition<WithoutGuard<Parts>>> : ByPosition<Parts>;
+
 /** The forms of `chain`. An endpoint's type does not depend on its result, so two can link to each other. */
 export interface Chain {
+  /** Declares the `begin` hook. */
+  <Result>(
+    this: NoInfer<NoLooseTest<Result>>,
+    name: 'begin',
+    handler: (...args: string[]) => Result,
+  ): EndpointOf<undefined, 'any'>;
   /** Declares an endpoint: with a count, with `endPoint`, or with neither a count nor captures. */
   <const Parts extends readonly Part[]>(
-    this: Shape<Parts>[0] extends 'endpoint' ? unknown : never,
+    this: Parts extends readonly ['begin'] ? never : Shape<Parts>[0] extends 'endpoint' ? unknown : never,
     ...parts: [...Parts, handler: NoInfer<Handler<Shape<Parts>[1], void>>]
   ): EndpointOf<ParentIn<Parts>, Shape<Parts>[1]>;
-  /** Declares a link: with captures, with `pathArgs`, or with no path part for the controller's `root`. */
+  /** Declares a link: with captures, `guard` or `pathArgs`, or with no path part for the controller's `root`. */
   <const Parts extends readonly Part[], Result extends LinkResult = void>(
+    this: NoInfer<ResultFits<Parts, Result>>,
     ...parts: [...Parts, handler: Handler<Shape<Parts>[1], Result>]
-  ): LinkOf<ParentIn<Parts>, Shape<Parts>[1], Result>;
+  ): LinkOf<ParentIn<WithoutGuard<Parts>>, Shape<Parts>[1], Result>;
 }

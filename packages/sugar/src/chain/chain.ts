@@ -1,15 +1,23 @@
+import { badDeclaration, show } from '../declare/errors.js';
+import { guardIsNoEndpoint, readGuard } from '../declare/guard.js';
+import { toEndpointHandler, toHandler, toLinkHandler } from '../declare/handlers.js';
+import { declareRoot } from '../declare/root.js';
+import { Scope } from '../declare/scope.js';
+import {
+  countOf,
+  isCaptures,
+  isHandle,
+  lastSegment,
+  mergeSettings,
+  toCaptureArgs,
+} from '../declare/settings.js';
 import { declareByNamespace, isByNamespace } from '../path-args/declare.js';
-import type { Chain } from '../types/chain.js';
-import { badDeclaration, show } from './errors.js';
-import { toEndpointHandler, toHandler, toLinkHandler } from './handlers.js';
-import { declareRoot } from './root.js';
-import { Scope } from './scope.js';
-import { countOf, isCaptures, isHandle, lastSegment, mergeSettings, toCaptureArgs } from './settings.js';
+import type { Chain } from './types.js';
 
 const HOOKS = ['begin', 'auto', 'end'];
 
 /**
- * Declares a link or an endpoint: `chain(parent?, pathPart?, countOrCaptures?, settings?, handler)`.
+ * Declares a link or an endpoint: `chain(parent?, pathPart?, countOrCaptures?, guard?, settings?, handler)`.
  *
  * ```ts
  * chain(() => {}); // the controller's `root` link
@@ -17,17 +25,22 @@ const HOOKS = ['begin', 'auto', 'end'];
  * chain(user, 'view', 0, { get: show, post: save }); // an endpoint
  * ```
  */
-export const chain = ((...parts: unknown[]): unknown => {
+export const chain = ((...given: unknown[]): unknown => {
   const scope = Scope.current('chain');
-  const handler = parts.pop();
-  if (parts.some(isByNamespace)) return declareByNamespace(scope, parts, handler);
+  const handler = given.pop();
+  const { method, parts } = readGuard(given);
+  if (parts.some(isByNamespace)) return declareByNamespace(scope, parts, handler, method);
 
   const { positional, rest } = readPositional(parts);
   const { name: givenName, ...attributes } = mergeSettings([positional, ...rest], 'chain');
   if (attributes.captureArgs !== undefined) attributes.captureArgs = toCaptureArgs(attributes.captureArgs);
   if (attributes.chained !== undefined) attributes.chained = scope.parent(attributes.chained);
   if (Object.keys(positional).length === 0 && attributes.args === undefined) {
-    return declareRoot(scope, givenName ?? 'root', attributes, toLinkHandler(handler, 'root'));
+    return declareRoot(scope, givenName ?? 'root', attributes, toLinkHandler(handler, 'root'), method);
+  }
+  if (method === 'guard') {
+    if (attributes.args !== undefined) throw guardIsNoEndpoint();
+    attributes.captureArgs ??= 0;
   }
 
   const { pathPart = '', captureArgs } = attributes;
@@ -35,7 +48,7 @@ export const chain = ((...parts: unknown[]): unknown => {
   const name =
     givenName ?? (captureArgs === undefined ? stem || 'default' : linkName(stem, countOf(captureArgs)));
   if (HOOKS.includes(name)) {
-    if (parts.length === 1 && pathPart === name) return scope.private(name, toHandler(handler, `"${name}"`));
+    if (given.length === 1 && pathPart === name) return scope.private(name, toHandler(handler, `"${name}"`));
     throw badDeclaration(
       `An action named "${name}" is that hook, which has no path, parent or args.`,
       `Declare the hook with privateAction('${name}', handler), or rename this action with form 9's \`{ name }\`.`,
@@ -50,7 +63,7 @@ export const chain = ((...parts: unknown[]): unknown => {
   }
   return captureArgs === undefined
     ? scope.endpoint(name, { args: 'any', ...placed }, toEndpointHandler(handler, name))
-    : scope.link(name, placed, toLinkHandler(handler, name));
+    : scope.link(name, placed, toLinkHandler(handler, name), method);
 }) as Chain;
 
 function linkName(stem: string, captures: number): string {

@@ -1,4 +1,6 @@
-import type { EndpointOf, LinkOf, LinkResult, ParamsFor, Setting, Settings } from './parts.js';
+import type { guard } from '../declare/guard.js';
+import type { NoLooseTest, ResultFits } from '../types/guard.js';
+import type { EndpointOf, LinkOf, LinkResult, ParamsFor, Setting, Settings } from '../types/parts.js';
 
 type Params<Parts, Key extends string> = Extract<ParamsFor<Setting<Parts, Key, 0>>, readonly unknown[]>;
 
@@ -10,13 +12,18 @@ export interface Verb {
   ): EndpointOf<Setting<Parts, 'chained', undefined>, Setting<Parts, 'args', 0>>;
 }
 
+/** A function has a `name`, so a handler that one overload refuses would pass as `Settings` in the next. */
+type ResultOf<Part> = Part extends (...args: never) => infer Result ? Result : never;
+
 /** Declares a link, with a handler or without. */
 export interface ChainPoint {
-  <const Parts extends readonly Settings[], Result extends LinkResult = void>(
+  <const Parts extends readonly (Settings | typeof guard)[], Result extends LinkResult = void>(
+    this: NoInfer<ResultFits<Parts, Result>>,
     name: string,
     ...rest: [...Parts, handler: (...captures: Params<Parts, 'captureArgs'>) => Result]
   ): LinkOf<Setting<Parts, 'chained', undefined>, Setting<Parts, 'captureArgs', 0>, Result>;
   <const Parts extends readonly Settings[]>(
+    this: NoInfer<NoLooseTest<ResultOf<Parts[number]>>>,
     name: string,
     ...settings: Parts
   ): LinkOf<Setting<Parts, 'chained', undefined>, Setting<Parts, 'captureArgs', 0>, void>;
