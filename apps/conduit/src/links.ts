@@ -38,6 +38,7 @@ export const isAuthor = <Key extends string, Stash extends Record<Key, { authorI
   parent: Parent<Stash>,
   key: Key,
 ) =>
-  parent.link('isAuthor', { pathPart: '' }, (c) => {
-    if (c.stash[key].authorId !== c.user?.id) c.fail(403, errors(key, 'forbidden'));
-  });
+  parent.guard(
+    'isAuthor',
+    (c) => c.stash[key].authorId === c.user?.id || c.fail(403, errors(key, 'forbidden')),
+  );
