@@ -12,6 +12,7 @@ interface User {
 
 declare module '@chainring/core' {
   interface AppTypes {
+    strict: true;
     user: User;
     session: { cart: string[]; theme: 'dark' | 'light' };
   }
@@ -59,3 +60,4 @@ signedIn.get('home', (c) => c.uriFor(desk));
 controller('Admin', { chained: requireRole(root, ['admin']) }).get('index', (c) => c.stash.me.roles);
 // @ts-expect-error The user has no such field.
 signedIn.get('email', (c) => c.stash.me.email);
+staff.guard('ann', (c) => c.stash.me.name === 'ann').get('own', (c) => c.stash.me.id);

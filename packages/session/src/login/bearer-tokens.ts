@@ -42,7 +42,7 @@ export function bearerTokens(options: BearerTokenOptions): Plugin {
     // A token that fails must not leave the user of a session cookie standing in for it.
     c.user = undefined;
     if (TOKEN.test(token)) {
-      c.user = asUser(await orUnavailable(USER_LOOKUP, timeoutMs, () => options.findUser(token, c)));
+      c.user = asUser(c, await orUnavailable(USER_LOOKUP, timeoutMs, () => options.findUser(token, c)));
     }
     if (c.user !== undefined) return;
     throw new HttpError(401, 'The token is not valid.', {

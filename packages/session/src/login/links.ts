@@ -9,9 +9,9 @@ import {
   type Parent,
 } from '@chainring/core';
 import type { Awaitable } from '../deadline.js';
-import type { User } from '../session/types.js';
+import type { Found, User } from '../session/types.js';
 import { badSetting, checkKeys } from '../settings.js';
-import { asUser } from './as-user.js';
+import { asUser, isPromise } from './as-user.js';
 import { securedMeta } from './security.js';
 
 /** The options of `requireUser`. */
@@ -54,7 +54,12 @@ export function requireUser<Stash, Captures, Owners, Home extends string>(
   options: RequireUserOptions<NoInfer<Stash>, NoInfer<Captures>> = {},
 ): SignedIn<Stash, Captures, Owners, Home> {
   checkKeys('requireUser', options, OPTIONS);
-  return declare(parent, 'signedIn', options, (c) => ({ me: userOf(c, options) }));
+  warnOfFunction('requireUser', options);
+  return declare(parent, 'signedIn', options, (c) => {
+    const { user } = c;
+    if (!isPromise(user)) return { me: admit(c, user, options) };
+    return Promise.resolve(user).then((found) => ({ me: admit(c, found, options) }));
+  });
 }
 
 /**
@@ -67,13 +72,14 @@ export function requireRole<Stash, Captures, Owners, Home extends string>(
   options: RequireRoleOptions<NoInfer<Stash>, NoInfer<Captures>> = {},
 ): SignedIn<Stash, Captures, Owners, Home> {
   checkKeys('requireRole', options, [...OPTIONS, 'rolesOf']);
+  warnOfFunction('requireRole', options);
   const wanted = [role].flat();
   if (wanted.length === 0 || !wanted.every((one) => typeof one === 'string' && one !== '')) {
     throw badSetting('role', role, 'the name of a role, or a list of at least one');
   }
   const name = wanted.join('-or-').replace(/[^\p{L}\p{N}_-]/gu, '-');
   return declare(parent, name, options, async (c) => {
-    const me = userOf(c, options);
+    const me = admit(c, await Promise.resolve(c.user), options);
     const held = options.rolesOf ? await options.rolesOf(me, c) : (me as { roles?: unknown }).roles;
     if (asRoles(held).some((one) => wanted.includes(one as string))) return { me };
     return c.fail(
@@ -98,11 +104,22 @@ function declare<Stash, Captures, Owners, Home extends string>(
   return link as unknown as SignedIn<Stash, Captures, Owners, Home>;
 }
 
-function userOf<Stash, Captures>(
+/** A function has a `name`, so it compiles as the options. */
+function warnOfFunction(owner: string, options: unknown): void {
+  if (typeof options !== 'function') return;
+  process.emitWarning(`\`${owner}\` got a function as its options, and never calls it.`, {
+    code: 'CHAINRING_BAD_SESSION_OPTION',
+    detail: `To test the user, write \`${owner}(…).guard(name, test)\`.`,
+  });
+}
+
+/** Gives the user or refuses. `found` is `c.user`, awaited: a promise of nobody is truthy. */
+function admit<Stash, Captures>(
   c: Context<Stash, Captures>,
+  found: unknown,
   { loginPage }: RequireUserOptions<Stash, Captures>,
 ): User {
-  const user = asUser(c.user as User | undefined);
+  const user = asUser(c, found as Found, '`c.user` is');
   if (user !== undefined) return user;
   // JSON is listed first so that it wins `*/*`, which scripts send. Browsers ask for HTML by name.
   if (loginPage !== undefined && c.req.accepts('application/json', 'text/html') === 'text/html') {

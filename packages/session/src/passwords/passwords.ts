@@ -12,6 +12,7 @@ import {
   type Cost,
   type PasswordCost,
 } from './format.js';
+import { PasswordCheck } from './password-check.js';
 
 const MAX_LENGTH = 1024;
 
@@ -32,7 +33,15 @@ export async function hashPassword(password: string, cost?: PasswordCost): Promi
  * Whether a password is the one that was hashed. Call it for an unknown user too, with no hash: it then
  * does the work of `cost` and gives `false`, so that the time does not tell who has an account.
  */
-export async function verifyPassword(
+export function verifyPassword(
+  password: string,
+  hash: string | null | undefined,
+  cost?: PasswordCost,
+): Promise<boolean> {
+  return new PasswordCheck(matches(password, hash, cost));
+}
+
+async function matches(
   password: string,
   hash: string | null | undefined,
   cost?: PasswordCost,

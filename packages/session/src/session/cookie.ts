@@ -1,9 +1,12 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { HttpRequest, RequestContext } from '@chainring/core';
 import { badSetting, checkKeys } from '../settings.js';
+import { withholdsCookie } from './cross-site.js';
 
 /** The format's version, then 256 random bits. */
 const ID = /^1\.[\w-]{43}$/;
+/** Each id of a request may cost a call to the store. */
+const MAX_IDS = 5;
 
 /** The session's cookie. It is always `HttpOnly`. */
 export interface CookieOptions {
@@ -71,11 +74,25 @@ export class SessionCookie {
     this.#options = { ...options, ...(needsSecure && { secure: true }), ...(hostOnly && { path }) };
   }
 
-  /** The id that the request carries, if it has the form of one. */
-  read(req: HttpRequest): string | undefined {
-    if (req.header('cookie') === undefined) return undefined;
-    const id = req.cookies[this.#name(this.#attributes(req))];
-    return id !== undefined && ID.test(id) ? id : undefined;
+  /**
+   * The values that have the form of an id, in the order sent. A browser sends one for each path or domain
+   * that the cookie was set for, and `req.cookies` keeps only the first.
+   */
+  read(req: HttpRequest): string[] {
+    const header = req.header('cookie');
+    if (header === undefined) return [];
+    const wanted = this.#name(this.#attributes(req));
+    const ids = new Set<string>();
+    for (const pair of header.split(';')) {
+      const [name, value = '', more] = pair.split('=', 3).map((part) => part.trim());
+      if (name === wanted && more === undefined && ID.test(value) && ids.add(value).size === MAX_IDS) break;
+    }
+    return [...ids];
+  }
+
+  /** Whether the browser may hold this cookie without having sent it. */
+  mayBeWithheld(c: RequestContext): boolean {
+    return withholdsCookie(c, this.#options.sameSite ?? 'lax');
   }
 
   write({ req, res }: RequestContext, id: string, lifetimeMs: number): void {

@@ -7,11 +7,14 @@ import type { Identity } from './records.js';
 import type { User, UserId } from './types.js';
 
 /** What a session stores of the user who logs in. */
-export function identify(settings: Settings, user: User): Identity {
+export function identify(settings: Settings, user: User, c: RequestContext): Identity {
   if (settings.findUser === undefined) {
     throw badLogin('There is no way to find the user again.', 'Pass `findUser` to `sessions`.');
   }
-  if (!user) throw badLogin(`\`c.login\` got ${String(user)}.`, 'Pass the user whose password you checked.');
+  if (asUser(c, user, '`c.login` got') === undefined) {
+    const shown = user ? 'no user' : String(user);
+    throw badLogin(`\`c.login\` got ${shown}.`, 'Pass the user whose password you checked.');
+  }
   const id: unknown = settings.userId ? settings.userId(user) : (user as { id?: unknown }).id;
   if (!(typeof id === 'string' ? id !== '' : Number.isSafeInteger(id))) {
     throw badLogin(
@@ -30,7 +33,7 @@ export async function findUser(
 ): Promise<User | undefined> {
   const id = JSON.parse(held.user) as UserId;
   const found = await orUnavailable(USER_LOOKUP, settings.timeoutMs, () => settings.findUser?.(id, c));
-  const user = asUser(found);
+  const user = asUser(c, found);
   if (user === undefined || settings.stamp === undefined) return user;
   return stampOf(settings, user) === held.stamp ? user : undefined;
 }

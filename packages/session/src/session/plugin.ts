@@ -42,7 +42,7 @@ export function sessions(options: SessionOptions = {}): Plugin {
       login: (c) => (user) => sessionOf(c).login(c, user),
       logout: (c) => () => sessionOf(c).logout(c),
     },
-    onMatch: (c) => (sessionCookie.read(c.req) === undefined ? undefined : sessionOf(c).load(c)),
+    onMatch: (c) => (sessionCookie.read(c.req).length === 0 ? undefined : sessionOf(c).load(c)),
     onResponse(c) {
       const session = open.get(c.req);
       if (session === undefined) answered.add(c.req);

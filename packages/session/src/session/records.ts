@@ -72,8 +72,8 @@ export class Records {
     return ttlMs > 0 && this.#call(() => this.#settings.store.update(record.key, fields, ttlMs));
   }
 
-  destroy({ key }: SessionRecord): Promise<void> {
-    return this.#call(() => this.#settings.store.destroy(key));
+  destroy(id: string): Promise<void> {
+    return this.#call(() => this.#settings.store.destroy(digest(id)));
   }
 
   #timeToLive(created: number, now: number): number {

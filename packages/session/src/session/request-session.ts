@@ -1,4 +1,5 @@
-import type { RequestContext } from '@chainring/core';
+import { ChainringError, type RequestContext } from '@chainring/core';
+import { PasswordCheck } from '../passwords/password-check.js';
 import { withChanges } from '../stores/store.js';
 import { contentFields, Contents } from './contents.js';
 import { findUser, identify } from './identity.js';
@@ -16,21 +17,25 @@ export class RequestSession {
   personal = false;
   readonly #settings: Settings;
   readonly #records: Records;
-  readonly #id: string | undefined;
+  readonly #ids: readonly string[];
+  /** The id of the session that counts, and those after it, which were not looked up and may be live too. */
+  #liveIds: readonly string[] = [];
   #loading: Promise<void> | undefined;
   /** The stored session that the cookie names. */
   #record: SessionRecord | undefined;
   /** The same, as long as `contents` are its contents: no logout, and no login as someone else. */
   #continued: SessionRecord | undefined;
   #login: Identity | undefined;
+  /** The password checks that were still running when `c.login` was called. */
+  #passwordChecks: readonly PasswordCheck[] = [];
   #loggedOut = false;
 
-  constructor(settings: Settings, records: Records, id: string | undefined) {
+  constructor(settings: Settings, records: Records, ids: readonly string[]) {
     this.#settings = settings;
     this.#records = records;
-    this.#id = id;
+    this.#ids = ids;
     this.contents = new Contents(settings.maxBytes);
-    if (id !== undefined) this.contents.seal('it has not been loaded');
+    if (ids.length > 0) this.contents.seal('it has not been loaded');
   }
 
   get loadStarted(): boolean {
@@ -39,24 +44,33 @@ export class RequestSession {
 
   /** Every call has the first one's outcome, so a failure that a plugin swallowed still stops the chain. */
   load(c: RequestContext): Promise<void> | undefined {
-    return this.#id === undefined ? undefined : (this.#loading ??= this.#load(c, this.#id));
+    return this.#ids.length === 0 ? undefined : (this.#loading ??= this.#load(c));
   }
 
-  async #load(c: RequestContext, id: string): Promise<void> {
-    let record = await this.#records.open(id);
-    if (record?.identity !== undefined && this.#settings.findUser !== undefined) {
-      const user = await findUser(this.#settings, record.identity, c);
-      if (user === undefined) {
-        // Otherwise it would come back to life for the next user who is given this id.
-        await this.#records.destroy(record);
-        record = undefined;
-      } else {
-        c.user ??= user;
-        this.personal = true;
-      }
+  /** The first live session counts. */
+  async #load(c: RequestContext): Promise<void> {
+    for (const [at, id] of this.#ids.entries()) {
+      this.#record = this.#continued = await this.#open(c, id);
+      if (this.#record === undefined) continue;
+      this.#liveIds = this.#ids.slice(at);
+      break;
     }
-    this.#record = this.#continued = record;
-    this.contents = new Contents(this.#settings.maxBytes, record?.fields);
+    this.contents = new Contents(this.#settings.maxBytes, this.#record?.fields);
+  }
+
+  /** Gives the session of an id and sets its user, unless either is gone. */
+  async #open(c: RequestContext, id: string): Promise<SessionRecord | undefined> {
+    const record = await this.#records.open(id);
+    if (record?.identity === undefined || this.#settings.findUser === undefined) return record;
+    const user = await findUser(this.#settings, record.identity, c);
+    if (user === undefined) {
+      // Otherwise it would come back to life for the next user who is given this id.
+      await this.#records.destroy(id);
+      return undefined;
+    }
+    c.user ??= user;
+    this.personal = true;
+    return record;
   }
 
   /** The contents, for the app to read or change. */
@@ -67,10 +81,11 @@ export class RequestSession {
 
   login(c: RequestContext, user: User): void {
     this.use().checkWritable();
-    const identity = identify(this.#settings, user);
+    const identity = identify(this.#settings, user, c);
     const before = this.#login ?? this.#continued?.identity;
     if (before !== undefined && before.user !== identity.user) this.#startAfresh();
     this.#login = identity;
+    this.#passwordChecks = PasswordCheck.pending();
     c.user = user;
   }
 
@@ -115,9 +130,9 @@ export class RequestSession {
 
   async #endAndSave(c: RequestContext, login: Identity | undefined): Promise<void> {
     // First, so that no fault in what follows can leave the user logged in.
-    if (this.#record !== undefined) await this.#records.destroy(this.#record);
+    await this.#destroyAll();
     const started = await this.#start(c, withChanges([], this.#takeChanges(c)), login);
-    if (!started && this.#id !== undefined) this.#settings.sessionCookie.clear(c);
+    if (!started && this.#ids.length > 0) this.#settings.sessionCookie.clear(c);
   }
 
   async #saveLogin(
@@ -129,8 +144,8 @@ export class RequestSession {
     const latest = this.#continued && (await this.#records.read(this.#continued.key));
     const contents = withChanges(latest ? contentFields(latest.fields) : [], changes);
     // In this order, a failure loses no data, and the new id is given out only once the old one is dead.
-    const id = await this.#records.create(contents, login);
-    if (this.#record !== undefined) await this.#records.destroy(this.#record);
+    const id = await this.#create(contents, login);
+    await this.#destroyAll();
     this.#settings.sessionCookie.write(c, id, this.#settings.lifetimeMs);
   }
 
@@ -141,8 +156,35 @@ export class RequestSession {
     login: Identity | undefined,
   ): Promise<boolean> {
     if (contents.size === 0 && login === undefined) return false;
-    const id = await this.#records.create(contents, login);
+    if (login === undefined && this.#record === undefined && this.#settings.sessionCookie.mayBeWithheld(c)) {
+      c.log.warn(
+        {
+          code: 'CHAINRING_SESSION_NOT_STARTED',
+          remedy: 'Redirect to a page of this site, and store it there.',
+        },
+        'What a request from another site put in the session was not stored: a new session would replace the one that the browser did not send.',
+      );
+      return false;
+    }
+    const id = await this.#create(contents, login);
     this.#settings.sessionCookie.write(c, id, this.#settings.lifetimeMs);
     return true;
+  }
+
+  async #create(contents: Map<string, string>, login: Identity | undefined): Promise<string> {
+    for (const check of login === undefined ? [] : this.#passwordChecks) {
+      if (!(await check.failedUnnoticed())) continue;
+      throw new ChainringError(
+        'CHAINRING_PASSWORD_NOT_AWAITED',
+        '`c.login` was called without waiting for `verifyPassword`, and the password was wrong.',
+        { remedy: 'Write `await verifyPassword(…)`. The promise itself is truthy for every password.' },
+      );
+    }
+    return this.#records.create(contents, login);
+  }
+
+  /** A session that was left would take over at the next request, or stand in front of a new one. */
+  async #destroyAll(): Promise<void> {
+    for (const id of this.#liveIds) await this.#records.destroy(id);
   }
 }
