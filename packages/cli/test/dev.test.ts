@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { pino } from 'pino';
 import { expect, test, vi } from 'vitest';
 import { readable } from '../src/dev/log.js';
@@ -29,6 +30,8 @@ test('prints the table once, then the changes, and survives a syntax error and a
   expect(await text(`${url}/_chainring`)).toContain('<title>Chainring inspector');
 
   site.write('data.json', '{}');
+  // Of changes that come together only the last is named, so this one gets time alone.
+  await delay(1000);
   site.write('src/app.ts', appWith(`${one} const = ;`));
   await next(/app\.ts:2.*Waiting for a change/s);
   site.write(

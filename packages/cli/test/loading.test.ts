@@ -6,11 +6,13 @@ import { appWith, project, top } from './project.js';
 const HELLO = "interface Unused { a: 1 }\n\nroot.get('hello', (): string => 'hi');";
 const MAKE = 'createApp({ controllers: [root] })';
 const POOL = 'setInterval(() => {}, 1000);';
-const NO_SERVER = "throw new Error('ran past listen');";
+// It prints, since what a module throws after its `listen` would go unheard.
+const NEVER_RUN = "console.error('ran too far');";
 
 async function expectHello(files, args = '', file = Object.keys(files)[0], command = undefined) {
   const { status, json, stderr } = await project(files, command).run(`routes --json ${args}`.trim());
   expect(status, stderr).toBe(0);
+  expect(stderr).not.toContain('ran too far');
   expect(json().routes).toMatchObject([{ path: '/hello', source: `${file}:4` }]);
 }
 
@@ -33,7 +35,7 @@ describe('finds an app', () => {
     [
       'listen under a top-level await',
       'src/main.ts',
-      `${POOL} await ${MAKE}.listen({ port: 1 }); ${NO_SERVER}`,
+      `${POOL} await ${MAKE}.listen({ port: 1 }); ${NEVER_RUN}`,
     ],
     ['a late listen', 'server.ts', `${POOL} setTimeout(() => ${MAKE}.listen({ port: 1 }), 1200);`],
     ['one that is only made', 'app.ts', `${POOL} ${MAKE};`],
@@ -55,7 +57,7 @@ describe('finds an app', () => {
   test.each([{ chainring: { app: 'web/x.ts' } }, { main: 'web/x.ts' }])('by %j', (fields) =>
     expectHello({
       'web/x.ts': appWith(HELLO),
-      'app.ts': NO_SERVER,
+      'app.ts': NEVER_RUN,
       'package.json': JSON.stringify({ type: 'module', ...fields }),
     }),
   );
