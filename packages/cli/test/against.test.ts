@@ -122,6 +122,26 @@ test('a lost link is caught, and a new one is no problem', () => {
   expect(changes(app('/'), app('/signedIn'))).toEqual([]);
 });
 
+describe.each([
+  ['a URL', [Int], 'LINK_LOST GET /account/1'],
+  ['no known URL', [constraint('Secret', (text) => text === 'open sesame')], 'URL_GONE'],
+])('a guard above an endpoint with %s', (_name, args, problem) => {
+  const app = (kind, chained = '/admin') =>
+    appOf((root) => {
+      root[kind]('admin', { pathPart: '' }, () => true);
+      root.get('account', { chained, args }, ok);
+    });
+  const errors = (before, after) =>
+    brief(changes(before, after).filter(({ severity }) => severity === 'error'));
+
+  test('must not be lost', () => expect(errors(app('guard'), app('guard', '/'))).toEqual([problem]));
+  test('must not become a plain link', () => expect(errors(app('guard'), app('link'))).toEqual([problem]));
+  test('may stay, or have been a link', () => {
+    expect(errors(app('guard'), app('guard'))).toEqual([]);
+    expect(errors(app('link'), app('guard'))).toEqual([]);
+  });
+});
+
 test('a method is lost from a map, a link or an endpoint for all', () => {
   const app = (handlers, methods = undefined) =>
     appOf((root) => root.link('a', { methods }).endpoint('index', handlers));
@@ -217,6 +237,15 @@ describe('the saved format', () => {
       'GET /old',
       'GET /img/x',
       'GET /api',
+    ]);
+  });
+
+  test('a guard in version 1 is read', () => {
+    const app = appOf((root) => root.link('user', { captureArgs: [Int] }).get('tab', { args: 1 }, ok));
+    const lost = (text) => against(text, app).filter(({ code }) => code === 'CHAINRING_LINK_LOST');
+    expect(lost(VERSION_1)).toEqual([]);
+    expect(lost(VERSION_1.replace('"name":"/user",', '"name":"/user","guard":true,'))).toMatchObject([
+      { message: expect.stringContaining('the guard /user (now a plain link)') },
     ]);
   });
 

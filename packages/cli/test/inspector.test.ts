@@ -160,6 +160,31 @@ describe.skipIf(!browserPath)('in Chromium', () => {
     await shoot(page, 'narrow');
   });
 
+  test('a guard is marked in the tree, the explanation and the requests', async () => {
+    const app = appOf((root) => {
+      const org = root.link('org', { captureArgs: { id: Int } });
+      org.get('index', ok);
+      const admin = org.guard('admin', () => false);
+      admin.get('members', ok);
+      admin.get('page', { pathPart: '', args: 1 }, ok);
+    }, debugging());
+    const url = await serve(app);
+    await fetch(`${url}/org/7/members`);
+    const page = await open(`${url}/_chainring`);
+    await page.keyboard.type('/org/7/members');
+    await texts(page, '.card.won li:has(.guard) code').toEqual(['/org/admin']);
+    await texts(page, '.card.lost .chain').toContainEqual(
+      expect.stringContaining('/org → /org/admin [guard] →'),
+    );
+    await texts(page, '.row:has(.guard) .name').toEqual(['/org/admin']);
+    await page.locator('#requests summary').click();
+    await texts(page, '#requests td:has(.guard) code').toEqual(['/org/admin']);
+    await shoot(page, 'guard');
+    await page.locator('#url').fill('');
+    await page.locator('#search').fill('guard');
+    await texts(page, '.row:not(.group) .name').toEqual(['/org', '/org/admin']);
+  });
+
   test('text stays text, in a mounted app too', async () => {
     const url = await serve(appOf(() => {}, { plugins: [mount('/shop', shop(debugging()))] }));
     await fetch(`${url}/shop/user/7/view`);

@@ -2,7 +2,10 @@ import { Int, mount } from '@chainring/core';
 import { describe, expect, test } from 'vitest';
 import { check } from '../src/check/check.js';
 import { requestOf } from '../src/command/request.js';
+import { changesBetween, describeChanges } from '../src/dev/changes.js';
 import { explain } from '../src/explain/explain.js';
+import { printExplanation } from '../src/explain/print.js';
+import { routesOf } from '../src/routes/routes.js';
 import { printRoutes } from '../src/routes/print.js';
 import { appOf, ok } from './apps.js';
 
@@ -154,6 +157,40 @@ describe('routes', () => {
     const odd = appOf((root) => root.get('a', { pathPart: 'a|`"]<b>' }, ok));
     expect(print('markdown', undefined, odd)).toContain('| `` /a\\|`"]<b> `` |');
     expect(print('mermaid', undefined, odd)).toContain('(["GET /a#124;#96;#34;#93;#60;b#62;<br>/a"])');
+  });
+});
+
+describe('a guard is marked', () => {
+  const site = (kind) =>
+    appOf((root) => {
+      const admin = root.link('org')[kind]('admin', { pathPart: '' }, () => true);
+      admin.get('users', ok);
+      admin.get('any', { pathPart: '', args: 1 }, ok);
+    });
+  const routes = (format, filter) => (from) => printRoutes(from, { format, filter }, plain).stdout;
+  const explained = (json) => (from) =>
+    printExplanation(from, requestOf('GET', '/org/users'), { ...plain, json }).stdout;
+
+  test.each([
+    ['the tables', routes('table'), /-> \/org\/admin \(0\) \[guard\]/],
+    ['filtered tables', routes('table', 'users'), /-> \/org\/admin \(0\) \[guard\]/],
+    ['Markdown', routes('markdown'), /\| `\/org` → `\/org\/admin` \[guard\] \|/],
+    ['Mermaid', routes('mermaid'), /link0\["\/org"\]\n.*link1\{\{"guard<br>\/org\/admin"\}\}/],
+    ['JSON', routes('json'), /"guards": \[\s+"\/org\/admin"\s+\].*"\/org\/admin",\s+"guard": true/s],
+    [
+      'explain',
+      explained(false),
+      /link +\/org .*guard +\/org\/admin .*Lost.*\/org -> \/org\/admin \[guard\] ->/s,
+    ],
+    ["explain's JSON", explained(true), /"kind": "link",\s+"guard": true,\s+"action": "\/org\/admin"/],
+  ])('in %s, and a plain link is not', (_name, print, mark) => {
+    expect(print(site('guard'))).toMatch(mark);
+    expect(print(site('link'))).not.toContain('guard');
+  });
+
+  test('in what dev says has changed', () => {
+    const changes = changesBetween(routesOf(site('guard')), routesOf(site('link')));
+    expect(describeChanges(changes, plain)).toMatch(/^- .*admin \[guard\] -> .*\n\+ .*admin -> /s);
   });
 });
 

@@ -37,14 +37,7 @@ export function changesSince(file: string, app: App): Problem[] {
 
   const methods = methodsToTry([...before, ...after]);
   const allFacts = factsToTry([...before, ...after]);
-  const linksOf = new Map(
-    before.map((node) => [
-      node,
-      chainOf(before, node)
-        .slice(0, -1)
-        .map(({ name }) => name),
-    ]),
-  );
+  const linksOf = new Map(before.map((node) => [node, chainOf(before, node).slice(0, -1)]));
   const findings = new Map<SavedNode, Map<string, Finding>>();
   for (const facts of allFacts) {
     for (const path of paths) {
@@ -102,7 +95,7 @@ function nodeFor(routing: Routing, graph: readonly SavedNode[]): SavedNode | und
   return routing.kind === 'mount' ? graph.find(({ name }) => name === mountName(routing.name)) : undefined;
 }
 
-function compare(name: string, links: readonly string[], method: string, now: Routing): Change[] {
+function compare(name: string, links: readonly SavedNode[], method: string, now: Routing): Change[] {
   if (now.kind === 'notFound' || now.kind === 'badPath')
     return [{ code: 'CHAINRING_URL_GONE', what: 'is gone' }];
   if (now.kind === 'methodNotAllowed' || (now.kind === 'match' && !serves(now.endpoint.methods, method))) {
@@ -110,7 +103,11 @@ function compare(name: string, links: readonly string[], method: string, now: Ro
   }
   const endpoint = now.kind === 'match' ? now.endpoint : undefined;
   const reached = now.kind === 'match' ? now.endpoint.privatePath : mountName(now.name);
-  const lost = links.filter((link) => !endpoint?.links.some(({ privatePath }) => privatePath === link));
+  const lost = links.flatMap((link) => {
+    const kept = endpoint?.links.find(({ privatePath }) => privatePath === link.name);
+    if (!link.guard) return kept ? [] : link.name;
+    return kept?.guard ? [] : `the guard ${link.name}${kept ? ' (now a plain link)' : ''}`;
+  });
   if (reached === name && lost.length === 0) return [];
   const where = endpoint ? `${reached} (${endpoint.source})` : reached;
   const moved = { code: 'CHAINRING_URL_MOVED', what: `now reaches ${where}`, now: reached };
@@ -141,8 +138,13 @@ function problemOf(
 /** No URL could be made up for it, so its declarations are compared in their place. */
 function untried(node: SavedNode, before: readonly SavedNode[], after: readonly SavedNode[]): Problem[] {
   const text = (graph: readonly SavedNode[], one: SavedNode): string =>
-    JSON.stringify(chainOf(graph, one).map(({ parent, ...rest }) => rest));
-  const unchanged = after.some((one) => one.name === node.name && text(after, one) === text(before, node));
+    JSON.stringify(chainOf(graph, one).map(({ parent, guard, ...rest }) => rest));
+  // A link may become a guard, but not the reverse.
+  const keepsGuards = (one: SavedNode): boolean =>
+    chainOf(before, node).every(({ guard }, at) => !guard || chainOf(after, one)[at]!.guard);
+  const unchanged = after.some(
+    (one) => one.name === node.name && text(after, one) === text(before, node) && keepsGuards(one),
+  );
   const actions = [node.name];
   const message = `No URL could be made up for ${node.name}, and its chain is ${unchanged ? 'as it was' : 'changed or gone'}.`;
   if (!unchanged)

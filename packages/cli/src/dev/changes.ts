@@ -1,5 +1,5 @@
 import { paint, printable, type Terminal } from '../command/terminal.js';
-import { titleOf, type Route } from '../routes/routes.js';
+import { chainText, titleOf, type Route } from '../routes/routes.js';
 
 /** How the routes differ. A route whose chain changed is in both lists; one that only moved in its file is in neither. */
 export interface Changes {
@@ -24,5 +24,5 @@ export function describeChanges({ removed, added }: Changes, terminal: Terminal)
 }
 
 function lineOf(route: Route): string {
-  return printable(`${titleOf(route)}  ${[...route.links, route.endpoint].join(' -> ')}`);
+  return printable(`${titleOf(route)}  ${chainText(route)}`);
 }

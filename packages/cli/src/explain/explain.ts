@@ -6,6 +6,8 @@ import { losingPatterns } from './patterns.js';
 /** An action that will run. */
 export interface Step {
   readonly kind: ActionInfo['kind'];
+  /** Set for a link that is a guard. */
+  readonly guard?: true;
   readonly action: string;
   readonly source: string;
   /** What it takes from the path, as text. `null`: a group that took no part. */
@@ -101,6 +103,7 @@ function matched(
     const { consumes, scheme } = action.attributes;
     return {
       kind: action.kind,
+      ...(action.guard && { guard: true }),
       action: action.privatePath,
       source: action.source,
       takes: values.map((value, at) => ({ name: action.captureNames[at] ?? null, value })),

@@ -3,7 +3,7 @@ import { asJson, type Outcome } from '../command/outcome.js';
 import type { AskedRequest } from '../command/request.js';
 import { paint, printable, type Terminal } from '../command/terminal.js';
 import type { Output } from '../load/questions.js';
-import { titleOf } from '../routes/routes.js';
+import { chainText, titleOf } from '../routes/routes.js';
 import { explain, type Account, type Step } from './explain.js';
 
 export function printExplanation(app: App, request: AskedRequest, output: Output): Outcome {
@@ -28,7 +28,7 @@ function describe(
     paragraphs.push([heading(`Won: ${titleOf(winner)}`), ...lines, `  ${printable(winner.reason)}`]);
   }
   for (const loser of losers) {
-    const chain = printable([...loser.links, loser.endpoint].join(' -> '));
+    const chain = printable(chainText(loser));
     paragraphs.push([
       heading(`Lost: ${titleOf(loser)}`),
       `  ${chain}  ${paint(terminal, 'dim', printable(loser.source ?? ''))}`,
@@ -39,10 +39,12 @@ function describe(
   return paragraphs.map((lines) => lines.join('\n')).join('\n\n');
 }
 
-function stepText({ kind, action, takes, needs }: Step): string {
+function stepText({ kind, guard, action, takes, needs }: Step): string {
   const values = takes.map(
     ({ name, value }) => `${name === null ? '' : `${name} = `}${JSON.stringify(value)}`,
   );
   const notes = [...values, ...needs.map((need) => `needs ${need}`)];
-  return printable(`${kind.padEnd(8)}  ${action}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`);
+  return printable(
+    `${(guard ? 'guard' : kind).padEnd(8)}  ${action}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`,
+  );
 }

@@ -18,7 +18,7 @@ export class Recent {
       status,
       code: error?.code,
       actions: actions.map(({ action, depth, ms, stashKeys }) => {
-        return { action: action.privatePath, kind: action.kind, depth, ms, stashKeys };
+        return { action: action.privatePath, kind: action.kind, guard: action.guard, depth, ms, stashKeys };
       }),
     };
     const event = `data: ${JSON.stringify(request)}\n\n`;

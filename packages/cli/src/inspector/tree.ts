@@ -4,6 +4,7 @@ import { isRouted, mountsOf, routeOf, type AppAction } from '../routes/routes.js
 /** A row of the inspector's tree. */
 interface TreeNode {
   readonly kind: string;
+  readonly guard?: boolean;
   readonly name: string;
   /** The URL up to and including it. */
   readonly path: string;
@@ -20,10 +21,19 @@ export function treeOf(app: App): TreeNode[] {
   const { actions } = app.dispatcher;
   const places = new Map(actions.map((action, place) => [action, place]));
   const nodes = actions.map((action): TreeNode => {
-    const { kind, privatePath: name, source, methods } = action.data;
+    const { kind, guard, privatePath: name, source, methods } = action.data;
     const route = isRouted(action) ? routeOf(action) : { path: action.pathSpec, methods };
     const parent = action.parent && places.get(action.parent);
-    return { kind, name, source, path: route.path, methods: route.methods, parent, group: groupOf(action) };
+    return {
+      kind,
+      guard,
+      name,
+      source,
+      path: route.path,
+      methods: route.methods,
+      parent,
+      group: groupOf(action),
+    };
   });
   const mounts = mountsOf(app).map(({ name, prefix, host = '' }) => {
     return { kind: 'mount', name, path: `${host}${prefix}/...`, group: 'Mounts' };

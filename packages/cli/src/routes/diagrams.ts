@@ -1,13 +1,13 @@
 import { printable } from '../command/terminal.js';
-import { titleOf, type Route } from './routes.js';
+import { linkText, titleOf, type Route } from './routes.js';
 
 export function toMarkdown(routes: readonly Route[]): string {
-  const rows = routes.map(({ methods, path, links, endpoint, source }) => [
-    methods?.map(code).join(', ') ?? 'any',
-    code(path),
-    links.map(code).join(' → '),
-    code(endpoint),
-    source === null ? '' : code(source),
+  const rows = routes.map((route) => [
+    route.methods?.map(code).join(', ') ?? 'any',
+    code(route.path),
+    route.links.map((link) => linkText(route, link, code)).join(' → '),
+    code(route.endpoint),
+    route.source === null ? '' : code(route.source),
   ]);
   const headers = ['Methods', 'Path', 'Links', 'Endpoint', 'Source'];
   return [headers, headers.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
@@ -21,7 +21,7 @@ function code(text: string): string {
   return fence + padding + printable(text).replaceAll('|', '\\|') + padding + fence;
 }
 
-/** Links are boxes and endpoints are rounded. What is outside any chain hangs on a dotted line. */
+/** Links are boxes, guards hexagons, and endpoints rounded. What is outside any chain hangs on a dotted line. */
 export function toMermaid(routes: readonly Route[]): string {
   const lines = ['flowchart LR', '  root(("/"))'];
   const ids = new Map<string, string>();
@@ -30,7 +30,8 @@ export function toMermaid(routes: readonly Route[]): string {
     for (const link of route.links) {
       if (!ids.has(link)) {
         ids.set(link, `link${ids.size}`);
-        lines.push(`  ${parent} --> ${ids.get(link)}["${label(link)}"]`);
+        const shape = route.guards?.includes(link) ? `{{"guard<br>${label(link)}"}}` : `["${label(link)}"]`;
+        lines.push(`  ${parent} --> ${ids.get(link)}${shape}`);
       }
       parent = ids.get(link)!;
     }

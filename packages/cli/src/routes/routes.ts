@@ -12,6 +12,8 @@ export interface Route {
   readonly endpoint: string;
   /** The private paths of its links, from the top down. */
   readonly links: readonly string[];
+  /** Those of its links that are guards. Absent if none is. */
+  readonly guards?: readonly string[];
   /** The endpoint's `file:line`. */
   readonly source: string | null;
 }
@@ -47,12 +49,14 @@ export function mountRoute({ name, prefix, host = '' }: MountInfo): Route {
 
 export function routeOf(action: AppAction): Route {
   const { data } = action;
+  const guards = data.links.filter(({ guard }) => guard).map(({ privatePath }) => privatePath);
   return {
     kind: kindOf(action),
     path: data.attributes.pattern ?? action.pathSpec,
     methods: methodsOf([...data.links, data]),
     endpoint: data.privatePath,
     links: data.links.map(({ privatePath }) => privatePath),
+    ...(guards.length > 0 && { guards }),
     source: data.source,
   };
 }
@@ -88,6 +92,16 @@ export function serves(methods: readonly string[] | null | undefined, method: st
 /** `GET /user/{Int}`, or `ANY /user/{Int}`. */
 export function titleOf({ methods, path }: Route): string {
   return `${methods?.join(',') ?? 'ANY'} ${path}`;
+}
+
+/** A link of a route, with a guard marked as in the tables. `write` formats its private path. */
+export function linkText({ guards }: Route, link: string, write: (path: string) => string = String): string {
+  return write(link) + (guards?.includes(link) ? ' [guard]' : '');
+}
+
+/** `/signedIn -> /signedIn/admin [guard] -> /signedIn/admin/users`. */
+export function chainText(route: Route): string {
+  return [...route.links.map((link) => linkText(route, link)), route.endpoint].join(' -> ');
 }
 
 function methodsOf(chain: readonly ActionInfo[]): string[] | null {

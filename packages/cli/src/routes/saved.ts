@@ -14,6 +14,8 @@ const KINDS = ['link', 'chain', 'path', 'regex', 'pattern', 'mount'];
 export interface SavedNode {
   readonly kind: Route['kind'] | 'link';
   readonly name: string;
+  /** Set for a link that is a guard. */
+  readonly guard?: true;
   /** The place in the graph of the link above. */
   readonly parent?: number | undefined;
   readonly literals?: readonly string[];
@@ -58,6 +60,7 @@ export function graphOf(app: App): SavedNode[] {
     return {
       kind: action.kind === 'link' ? 'link' : kindOf(action),
       name: privatePath,
+      ...(action.data.guard && { guard: true }),
       parent: action.parent && places.get(action.parent),
       ...pathOf(action),
       methods,

@@ -8,9 +8,7 @@ export function showExplanation(account) {
   byId('summary').className = !account ? 'hint' : ['match', 'mount'].includes(result) ? 'served' : 'refused';
   const cards = [
     winner && card('won', winner, element('ol', 'steps', runs.map(step))),
-    ...losers.map((route) =>
-      card('lost', route, element('p', 'chain', [...route.links, route.endpoint].join(' → '), source(route))),
-    ),
+    ...losers.map((route) => card('lost', route, element('p', 'chain', chainText(route), source(route)))),
     omitted && element('p', 'hint', omitted),
   ];
   byId('explanation').replaceChildren(...cards.filter(Boolean));
@@ -47,7 +45,11 @@ function card(verdict, route, body) {
   return element('article', `card ${verdict}`, title, body, element('p', 'reason', route.reason));
 }
 
-function step({ kind, action, takes, needs, source: place }) {
+function chainText({ links, guards = [], endpoint }) {
+  return [...links.map((link) => (guards.includes(link) ? `${link} [guard]` : link)), endpoint].join(' → ');
+}
+
+function step({ kind, guard, action, takes, needs, source: place }) {
   const values = takes.map(
     ({ name, value }) => `${name === null ? '' : `${name} = `}${JSON.stringify(value)}`,
   );
@@ -57,7 +59,7 @@ function step({ kind, action, takes, needs, source: place }) {
   return element(
     'li',
     '',
-    element('span', 'kind', kind),
+    element('span', 'kind', guard ? element('span', 'guard', 'guard') : kind),
     element('code', '', action),
     chips,
     source({ source: place }),

@@ -39,8 +39,13 @@ export function addRequest({ at, method, path, status, code, actions }, onExplai
   if (list.children.length > KEPT) list.lastChild.remove();
 }
 
-function actionRow({ action, depth, ms, stashKeys }, total) {
-  const name = element('td', 'action', element('code', '', action));
+function actionRow({ action, guard, depth, ms, stashKeys }, total) {
+  const name = element(
+    'td',
+    'action',
+    element('code', '', action),
+    guard && [' ', element('span', 'guard', 'guard')],
+  );
   name.style.setProperty('--level', depth);
   const time = element('td', 'share', duration(ms));
   time.style.setProperty('--share', `${total > 0 ? (100 * ms) / total : 0}%`);

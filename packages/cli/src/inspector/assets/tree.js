@@ -58,7 +58,9 @@ export class Tree {
     for (const node of this.#nodes) {
       node.above = this.#nodes[node.parent] ?? groups[GROUPS.indexOf(node.group)];
       node.above.children.push(node);
-      node.text = [node.methods, node.path, node.name, node.source].join(' ').toLowerCase();
+      node.text = [node.guard ? 'guard' : '', node.methods, node.path, node.name, node.source]
+        .join(' ')
+        .toLowerCase();
     }
     [...groups, ...this.#nodes].forEach((node, place) => {
       node.id = `node-${place}`;
@@ -150,13 +152,16 @@ export class Tree {
     node.row.ariaSelected = true;
     this.#view.setAttribute('aria-activedescendant', node.id);
     if (scroll) node.row.scrollIntoView({ block: 'nearest' });
-    const facts = node.kind === 'group' ? [node.name] : [node.path, `${node.kind} ${node.name}`, node.source];
+    const facts =
+      node.kind === 'group'
+        ? [node.name]
+        : [node.path, `${node.guard ? 'guard' : node.kind} ${node.name}`, node.source];
     byId('chosen').textContent = facts.filter(Boolean).join('  ·  ');
   }
 }
 
 function rowFor(node, level) {
-  const { kind, name, path, above, children, methods } = node;
+  const { kind, guard, name, path, above, children, methods } = node;
   const endpoints = (one) =>
     one.children.reduce(
       (sum, child) => sum + endpoints(child),
@@ -168,6 +173,7 @@ function rowFor(node, level) {
   const row = element(
     'div',
     `row ${kind}`,
+    guard && element('span', 'guard', 'guard'),
     (kind === 'endpoint' || methods) && methodBadge(methods),
     isRouted &&
       element(
