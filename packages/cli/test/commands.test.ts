@@ -1,5 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect, test, vi } from 'vitest';
@@ -134,6 +134,12 @@ test('new never overwrites', async () => {
   expect(readdirSync(join(folder, 'taken'))).toEqual(['.env']);
 });
 
+/** The `paths` that lead package names to the source, for a project outside the checkout. */
+function sourcePaths() {
+  const { paths } = JSON.parse(readFileSync(join(top, 'tsconfig.json'), 'utf8')).compilerOptions;
+  return Object.fromEntries(Object.entries(paths).map(([name, [file]]) => [name, [join(top, file)]]));
+}
+
 // scripts/check-install.mjs also installs it, which needs a registry.
 test.skipIf(!existsSync(join(top, 'dist/core/index.js')))(
   'new makes an app that has its own Chainring, and passes its test',
@@ -158,5 +164,16 @@ test.skipIf(!existsSync(join(top, 'dist/core/index.js')))(
       'test/app.test.ts',
     ];
     expect(execFileSync(process.execPath, args, { cwd, encoding: 'utf8' })).toContain('# pass 2');
+
+    // It compiles, and is strict: the only error is in a guard that is added as a link.
+    const loose = "notes.link('loose', (c) => c.user?.isEditor);";
+    writeFileSync(join(cwd, 'src/loose.ts'), `import { notes } from './notes.js';\n${loose}`);
+    const compilerOptions = { typeRoots: [join(top, 'node_modules/@types')], paths: sourcePaths() };
+    writeFileSync(join(cwd, 'check.json'), JSON.stringify({ extends: './tsconfig.json', compilerOptions }));
+    const tsc = [join(top, 'node_modules/typescript/bin/tsc'), '-p', 'check.json'];
+    const { stdout } = spawnSync(process.execPath, tsc, { cwd, encoding: 'utf8' });
+    // Chainring's own source is written for other settings; a user gets its declarations.
+    expect(stdout.match(/^[^.\s]\S*(?=\(\d+,\d+\): error)/gm)).toEqual(['src/loose.ts']);
+    expect(stdout).toContain('Use guard');
   },
 );

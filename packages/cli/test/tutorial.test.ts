@@ -14,7 +14,7 @@ test("the tutorial's files pass its test, and its commands answer as it says", a
 
   const commands = [...page.matchAll(/^npx chainring (.*?) +#/gm)].map(([, command]) => run(command));
   expect(await Promise.all(commands)).toMatchObject([
-    { status: 0, stdout: expect.stringContaining('/notes/{Int}/word-count') },
+    { status: 0, stdout: expect.stringMatching(/\/notes\/\{Int\}\/word-count.*\[guard\]/s) },
     { status: 1, stdout: expect.stringContaining('fails the constraint Int') },
     { status: 0, stdout: 'Checked 5 routes: no problems.\n' },
   ]);
