@@ -1,6 +1,7 @@
 // "The rows after this one" is not one range of an index once there are nulls, ties or mixed directions,
 // and written with `or` it makes both databases scan. So it is split into parts that each are one range,
 // each part takes a page, and one query merges them.
+import { ChainringError } from '@chainring/core';
 import { sql, type RawBuilder } from 'kysely';
 import type { Column } from './column-types.js';
 import type { Db, Query, Row } from './database.js';
@@ -18,7 +19,7 @@ interface Range {
   readonly settled: number;
 }
 
-/** An order with no ties: it ends with the key, in the last column's direction so that one index serves. */
+/** An order that ends with the key, in the last column's direction so that one index serves. */
 export function totalOrder(table: Table, sorts: readonly Sort[]): readonly Sort[] {
   const keyAt = sorts.findIndex(({ column }) => column === table.key);
   if (keyAt !== -1) return sorts.slice(0, keyAt + 1);
@@ -31,6 +32,10 @@ export function ordered(table: Table, query: Query, order: readonly Sort[], sett
     const nulls = column.nullable && index >= settled ? (descending ? ' nulls first' : ' nulls last') : '';
     return sorted.orderBy(sql`${table.ref(column)} ${sql.raw((descending ? 'desc' : 'asc') + nulls)}`);
   }, query);
+}
+
+function equals(table: Table, column: Column, value: unknown): RawBuilder<boolean> {
+  return value === null ? sql`${table.ref(column)} is null` : table.compare(column, '=', value);
 }
 
 function rangesOf(table: Table, order: readonly Sort[], after: readonly unknown[] | undefined): Range[] {
@@ -50,9 +55,18 @@ function rangesOf(table: Table, order: readonly Sort[], after: readonly unknown[
     if (value !== null) add(table.compare(column, descending ? '<' : '>', value));
     if (value !== null && column.nullable && !descending) add(isNull(column));
     if (value === null && descending) add(notNull(column));
-    ties.push(value === null ? isNull(column) : table.compare(column, '=', value));
+    ties.push(equals(table, column, value));
   }
   return ranges;
+}
+
+interface Request {
+  /** It must end with the key. */
+  readonly order: readonly Sort[];
+  readonly after: readonly unknown[] | undefined;
+  readonly size: number;
+  /** The most rows that may share one place in the order. Absent where no page will follow this one. */
+  readonly mostTies?: number | undefined;
 }
 
 export interface Page {
@@ -61,14 +75,13 @@ export interface Page {
   readonly last: unknown[] | undefined;
 }
 
-/** Reads one page of a collection, in one query. `order` must be total. */
-export async function readPage(
+/** Up to `size` rows in the order, and one more if there is one. */
+async function selectAfter(
   db: Db,
   table: Table,
-  collection: Query,
-  { order, after, size }: { order: readonly Sort[]; after: readonly unknown[] | undefined; size: number },
-): Promise<Page> {
-  const all = table.within(db, collection);
+  all: Query,
+  { order, after, size }: Omit<Request, 'mostTies'>,
+): Promise<Row[]> {
   const parts = rangesOf(table, order, after).map(({ conditions, settled }) => {
     const range = conditions.reduce((query, condition) => query.where(condition), all);
     return ordered(table, range, order, settled).limit(size + 1);
@@ -79,12 +92,62 @@ export async function readPage(
     const merged = db.selectFrom(sql`(${sql.join(pages, sql` union all `)})`.as(table.alias));
     query = ordered(table, merged as unknown as Query, order).limit(size + 1);
   }
-  const selected = (await table.select(db, query).execute()) as Row[];
-  return {
-    rows: selected.slice(0, size).map((row) => table.decode(row)),
-    last:
-      selected.length > size
-        ? order.map(({ column }) => table.stored(selected[size - 1]!, column))
-        : undefined,
+  return (await table.select(db, query).execute()) as Row[];
+}
+
+const LOOSELY = { sensitivity: 'base', ignorePunctuation: true, numeric: true } as const;
+let collator: Intl.Collator | undefined;
+
+/** Whether the database may hold two stored values equal. It has the last word, as a collation may ignore case. */
+function mayTie({ type }: Column, one: unknown, other: unknown): boolean {
+  if (one === other) return true;
+  if (type === 'Num') return Object.is(Number(one) + 0, Number(other) + 0);
+  if (!['Str', 'Slug', 'Uuid'].includes(type)) return String(one) === String(other);
+  return (collator ??= new Intl.Collator('en', LOOSELY)).compare(String(one), String(other)) === 0;
+}
+
+/**
+ * Reads one page of a collection, in one query unless a key repeats. The next page starts beyond the last row's
+ * values, so a page never ends among rows that share theirs: it ends before them, or holds just them.
+ */
+export async function readPage(db: Db, table: Table, collection: Query, request: Request): Promise<Page> {
+  const { order, size, mostTies } = request;
+  const all = table.within(db, collection);
+  const placeOf = (row: Row): unknown[] => order.map(({ column }) => table.stored(row, column));
+  const page = (rows: Row[], hasMore: boolean): Page => ({
+    rows: rows.map((row) => table.decode(row)),
+    last: hasMore ? placeOf(rows.at(-1)!) : undefined,
+  });
+  const selected = await selectAfter(db, table, all, request);
+  if (selected.length <= size) return page(selected, false);
+
+  const mayTieWithNext = (row: Row): boolean =>
+    order.every(({ column }) =>
+      mayTie(column, table.stored(row, column), table.stored(selected[size]!, column)),
+    );
+  const full = selected.slice(0, size);
+  if (mostTies === undefined || !mayTieWithNext(selected[size - 1]!)) return page(full, true);
+  const tiedWith = async (row: Row): Promise<Row[]> => {
+    const same = order.reduce(
+      (query, { column }) => query.where(equals(table, column, table.stored(row, column))),
+      all,
+    );
+    return (await table.select(db, same.limit(mostTies + 1)).execute()) as Row[];
   };
+  if ((await tiedWith(selected[size - 1]!)).length <= 1) return page(full, true);
+  const before = full.findLastIndex((row) => !mayTieWithNext(row)) + 1;
+  if (before > 0) return page(selected.slice(0, before), true);
+
+  const tied = await tiedWith(selected[0]!);
+  if (tied.length > mostTies) {
+    throw new ChainringError(
+      'CHAINRING_REST_KEY_REPEATS',
+      `More than ${mostTies} rows (maxRows) of ${table.name} have one "${table.key.name}", so the list cannot go on.`,
+      { remedy: 'Give the resource a `key` that is unique, or a `scope` within which it is.' },
+    );
+  }
+  // Another request may have deleted them since.
+  const rows = tied.length > 0 ? tied : selected.slice(0, 1);
+  const rest = await selectAfter(db, table, all, { order, after: placeOf(rows[0]!), size: 0 });
+  return page(rows, rest.length > 0);
 }

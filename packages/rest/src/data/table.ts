@@ -87,49 +87,19 @@ export class Table {
     return { encoded: Object.fromEntries(entries), unfit };
   }
 
-  /** The row with this key, if the collection holds it. */
-  async find(db: Db, collection: Query, key: unknown): Promise<Row | undefined> {
+  /** Up to two of the collection's rows with this key: enough to tell whether it repeats. */
+  async find(db: Db, collection: Query, key: unknown): Promise<Row[]> {
     const query = this.within(db, collection).where(this.compare(this.key, '=', key));
-    const selected = await this.select(db, query).limit(1).executeTakeFirst();
-    return selected && this.decode(selected as Row);
+    const selected = (await this.select(db, query).limit(2).execute()) as Row[];
+    return selected.map((row) => this.decode(row));
   }
 
-  /** As `find`, but nobody else can change the row until the transaction ends. */
-  async lock(db: Db, collection: Query, key: unknown): Promise<Row | undefined> {
-    // The lock is a statement of its own, so that the read sees all that was committed while it waited.
-    if (isPostgres(db)) {
-      const row = db.selectFrom(this.name).where(this.compare(this.key, '=', key));
-      await row
-        .select(sql`1`.as('locked'))
-        .forNoKeyUpdate()
-        .execute();
-    }
-    return this.find(db, collection, key);
-  }
-
-  /** Gives the new row's key. */
-  async insert(db: Db, values: Row): Promise<unknown> {
+  /** Gives the new row's key, unless a trigger or a rule kept the row from the table. */
+  insert(db: Db, values: Row): Promise<{ key: unknown } | undefined> {
     const into = db.insertInto(this.name);
-    const { key } = await (Object.keys(values).length > 0 ? into.values(values) : into.defaultValues())
+    return (Object.keys(values).length > 0 ? into.values(values) : into.defaultValues())
       .returning(sql<string>`cast(${sql.ref(this.key.name)} as text)`.as('key'))
-      .executeTakeFirstOrThrow();
-    return key;
-  }
-
-  async update(db: Db, key: unknown, values: Row): Promise<void> {
-    if (Object.keys(values).length === 0) return;
-    await db
-      .updateTable(this.name)
-      .set(values)
-      .where(this.compare(this.key, '=', key))
-      .execute();
-  }
-
-  async delete(db: Db, key: unknown): Promise<void> {
-    await db
-      .deleteFrom(this.name)
-      .where(this.compare(this.key, '=', key))
-      .execute();
+      .executeTakeFirst();
   }
 }
 

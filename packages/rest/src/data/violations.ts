@@ -25,6 +25,12 @@ const KINDS: Readonly<Record<string, Violation['kind']>> = {
 /** PostgreSQL's data exceptions: out of range, too long, not of the type and the like. */
 const DATA_EXCEPTION = /^22[0-9A-Z]{3}$/;
 
+/** Whether PostgreSQL refused a row for a policy or a view's `with check option`, and not for want of a grant. */
+export function breaksPolicy(thrown: unknown): boolean {
+  const { code, routine } = Object(thrown) as Partial<Record<string, unknown>>;
+  return code === '44000' || (code === '42501' && routine === 'ExecWithCheckOptions');
+}
+
 /** Reads an error of `pg` or `better-sqlite3`. */
 export function violationOf(thrown: unknown): Violation | undefined {
   if (!(thrown instanceof Error)) return undefined;

@@ -1,5 +1,6 @@
 import type { Plugin } from '@chainring/core';
 import { Kysely, sql } from 'kysely';
+import { joining } from './joining.js';
 import { migrate } from './migrate.js';
 import { checkOptions, fileOf, type DatabaseOptions } from './options.js';
 import { postgres } from './postgres.js';
@@ -27,7 +28,7 @@ export async function openDatabase<Tables>(
   const { migrations, timeoutMs = 3000, poolSize = 10, plugins, log } = options;
   const file = fileOf(url);
   const engine = await (file === undefined ? postgres(url, timeoutMs, poolSize) : sqlite(file, timeoutMs));
-  const db = new Kysely<Tables>({ dialect: engine.dialect, plugins, log });
+  const db = new Kysely<Tables>({ dialect: joining(engine.dialect), plugins, log });
   const check = async (): Promise<void> => void (await sql`select 1`.execute(db));
   try {
     await check();

@@ -1,5 +1,6 @@
 import type { ActionInfo, ActionMeta, Context } from '@chainring/core';
-import type { Row } from '../data/database.js';
+import { sql, type RawBuilder } from 'kysely';
+import { isPlainObject, type Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
 import type { NeedsObject, SomeEndpoint, StashKey } from '../types/actions.js';
 import type { OwnerConfig, UserConfig, Who } from '../types/config.js';
@@ -41,15 +42,41 @@ export function signedInFor({ config }: Settings, right: Right): { meta?: Action
   return who === 'signedIn' || Array.isArray(who) ? { meta: { signedIn: true } } : {};
 }
 
-export function userIdOf({ config }: Settings, c: AnyContext): unknown {
-  if (!c.user) return undefined;
-  return config.userId ? config.userId(c) : (c.user as { id?: unknown }).id;
+/** A promise or an empty list of rows is truthy, and would pass for a user who is signed in. */
+function hasUser(settings: Settings, { user }: AnyContext): boolean {
+  const given: unknown = user;
+  if (!(given instanceof Promise) && !(Array.isArray(given) && given.length === 0)) return Boolean(user);
+  return settings.lacks(
+    'a user or nothing in `c.user`, which holds a promise or an empty list',
+    'Await the query, and take its first row.',
+  );
 }
 
-async function isAmong(who: Who<AnyContext>, { config }: Settings, c: AnyContext): Promise<boolean> {
+export function userIdOf(settings: Settings, c: AnyContext): unknown {
+  if (!hasUser(settings, c)) return undefined;
+  const { userId } = settings.config;
+  const id: unknown = userId ? userId(c) : (c.user as { id?: unknown }).id;
+  // All promises and plain objects read alike as text, so each user would own every other's rows.
+  if (!(id instanceof Promise) && !isPlainObject(id)) return id;
+  return settings.refuse(
+    "got a promise or an object as the user's id",
+    'Have `userId` return a string or a number, without `async`.',
+  );
+}
+
+/** The condition for the rows that the user owns, if rows have owners and there is a user. */
+export function ownedBy(settings: Settings, c: AnyContext): RawBuilder<boolean> | undefined {
+  const { ownerColumn: name } = settings.config;
+  if (name === undefined) return undefined;
+  const id = userIdOf(settings, c) ?? undefined;
+  return id === undefined ? undefined : sql`cast(${settings.table.ref({ name })} as text) = ${String(id)}`;
+}
+
+async function isAmong(who: Who<AnyContext>, settings: Settings, c: AnyContext): Promise<boolean> {
+  const { config } = settings;
   if (who === 'anyone') return true;
   if (typeof who === 'function') return (await who(c)) === true;
-  if (!c.user) return false;
+  if (!hasUser(settings, c)) return false;
   if (who === 'signedIn') return true;
   const roles = config.userRoles ? await config.userRoles(c) : (c.user as { roles?: unknown }).roles;
   // A string has `includes` too, and would take "administrator" for "admin".

@@ -6,6 +6,7 @@ import type { BaseConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
 import { enterScope, inScope, leaveScope, scopeOf } from './scope.js';
 import { Settings, type AnyContext, type AnyParent } from './settings.js';
+import { warnIfUnscoped } from './unscoped.js';
 
 export function declareBase(parent: AnyParent, settings: Settings): AnyParent {
   const { table } = settings;
@@ -48,5 +49,8 @@ export function autoBase<
   parent: Parent<Stash, Captures, Owners, Home>,
   config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & BaseConfig<DB[Name], Declared>,
 ): BaseLink<Stash, Captures, Owners, Home, DB, Name> {
-  return declareBase(parent as never, new Settings('AutoBase', config)) as never;
+  const settings = new Settings('AutoBase', config);
+  const base = declareBase(parent as never, settings);
+  warnIfUnscoped(base, settings);
+  return base as never;
 }

@@ -7,10 +7,10 @@ import { describe } from '../openapi/notes.js';
 import type { ListVerbs, NeedsCollection } from '../types/actions.js';
 import type * as Config from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
-import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
 import { status } from '../wire/status.js';
 import { guard, signedInFor, userIdOf } from './access.js';
 import { Input } from './input.js';
+import { NewRow } from './new-row.js';
 import { defaultOrder } from './order.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
 import { paging } from './paging.js';
@@ -52,10 +52,9 @@ function serverValues(settings: Settings, c: AnyContext, collection: Query): Row
   const implied = Object.entries(impliedValues(collection, table.alias))
     .map(([name, value]) => [names.get(plainName(name)) ?? name, value])
     .filter(([name]) => name !== table.key.name);
-  const owner = userIdOf(settings, c);
   const usual = merged(Object.fromEntries(implied) as Row, {
     ...(table.key.type === 'Uuid' && { [table.key.name]: randomUUID() }),
-    ...(config.ownerColumn !== undefined && { [config.ownerColumn]: owner }),
+    ...(config.ownerColumn !== undefined && { [config.ownerColumn]: userIdOf(settings, c) }),
   });
   const scoped = Object.entries(scopeOf(settings, c)?.values ?? {});
   return merged(usual, Object.fromEntries(scoped));
@@ -92,14 +91,19 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
     const collection = settings.collection(c);
     const sent = await input.values(c);
     const defaults = serverValues(settings, c, collection);
-    const insert = async (values: Row): Promise<Config.Key> =>
-      readKey(await write.insert(merged(defaults, values)));
 
     const { id, location } = await write.run(async () => {
+      const made = new NewRow(write, await write.rows());
+      const add = async (values: Row): Promise<Config.Key> => {
+        write.keepInScope(values);
+        return readKey(await made.insert(merged(defaults, values)));
+      };
+      const insert = (values: Row): Promise<Config.Key> => write.started(add(values));
       await input.check(c, trx, sent);
       const values = merged(defaults, sent);
       const key = readKey(await (config.create ? config.create(c, { values, insert, trx }) : insert(values)));
-      if ((await table.find(trx, collection, key)) === undefined) c.fail(403, INSUFFICIENT_PRIVILEGES);
+      await write.settle();
+      await made.confirm(key);
       // Before the commit, so that a key which no URL can carry leaves no row behind.
       return { id: key, location: locationOf(c, key) };
     });

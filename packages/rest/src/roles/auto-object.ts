@@ -1,10 +1,13 @@
 import { Str, type Action, type Context, type Parent } from '@chainring/core';
+import type { RawBuilder } from 'kysely';
+import { narrow } from '../data/collection.js';
 import { TYPES } from '../data/column-types.js';
 import type { Query, Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
 import type { NeedsCollection, ObjectLink } from '../types/actions.js';
 import type { ObjectConfig, TableConfig } from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
+import { ownedBy } from './access.js';
 import { enterScope } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyParent } from './settings.js';
 
@@ -25,12 +28,28 @@ export function notFoundFor(action: Action): (c: AnyContext) => never {
   };
 }
 
+/** The collection's row with this key. Of several it is the user's own, and `owned` is the condition that picked it. */
+export async function findRow(
+  settings: Settings,
+  c: AnyContext,
+  collection: Query,
+  key: unknown,
+): Promise<{ row: Row | undefined; owned?: RawBuilder<boolean> }> {
+  const { table } = settings;
+  const db = settings.db(c);
+  const [row, another] = await table.find(db, collection, key);
+  const owned = another && ownedBy(settings, c);
+  if (owned === undefined) return { row };
+  const [own] = await table.find(db, narrow(collection, [owned]), key);
+  return own ? { row: own, owned } : { row };
+}
+
 /** The row in the stash, read again if a link has since narrowed the collection or replaced the row. */
 export async function currentRow(settings: Settings, c: AnyContext): Promise<Row | undefined> {
-  const { table } = settings;
   const row = settings.row(c);
   const collection = settings.collection(c);
-  return sources.get(row) === collection ? row : table.find(settings.db(c), collection, row[table.key.name]);
+  if (sources.get(row) === collection) return row;
+  return (await findRow(settings, c, collection, row[settings.table.key.name])).row;
 }
 
 export function declareObject(parent: AnyParent, settings: Settings): AnyParent {
@@ -46,7 +65,7 @@ export function declareObject(parent: AnyParent, settings: Settings): AnyParent 
       const key = read(c.args[0]) ?? c.fail(400, `malformed ${capture}`);
       await enterScope(settings, c);
       const collection = settings.collection(c);
-      const row = (await table.find(settings.db(c), collection, key)) ?? notFound(c);
+      const row = (await findRow(settings, c, collection, key)).row ?? notFound(c);
       sources.set(row, collection);
       c.stash['collection'] = collection;
       return { [settings.objectKey]: row };

@@ -1,15 +1,15 @@
 import type { Context, Infer, Parent, Schema } from '@chainring/core';
 import { TYPES } from '../data/column-types.js';
-import type { Db, Row } from '../data/database.js';
+import { isPlainObject, type Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
 import type { NeedsCollection, NeedsObject, ResultVerbs } from '../types/actions.js';
 import type * as Config from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
-import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
 import { etagOf, isCached, isCurrent } from '../wire/etag.js';
 import { status } from '../wire/status.js';
 import { admit, guard, signedInFor, type Right } from './access.js';
 import { currentRow, notFoundFor } from './auto-object.js';
+import { ClaimedRow } from './claimed-row.js';
 import { Input } from './input.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
 import { partialSchema } from './partial-schema.js';
@@ -45,21 +45,22 @@ function claimFor(
   endpoint: AnyEndpoint,
   settings: Settings,
   right: Right,
-): (c: AnyContext, trx: Db) => Promise<Row> {
+): (write: Write) => Promise<ClaimedRow> {
   const { table, config } = settings;
   const notFound = notFoundFor(endpoint);
-  return async (c, trx) => {
-    const row =
-      (await table.lock(trx, settings.collection(c), settings.row(c)[table.key.name])) ?? notFound(c);
+  return async (write) => {
+    const { c } = write;
+    const claimed = (await ClaimedRow.claim(write, settings.row(c)[table.key.name])) ?? notFound(c);
+    const { row } = claimed;
     if (config.ownerColumn !== undefined) await admit(settings, c, right, row);
     const ifMatch = c.req.header('if-match');
     if (ifMatch !== undefined && !isCurrent(ifMatch, await entityOf(settings, c, row))) c.fail(412);
-    return row;
+    return claimed;
   };
 }
 
 function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'patch'): AnyEndpoint {
-  const { table, config } = settings;
+  const { config } = settings;
   const method = verb.toUpperCase();
   const whole = (): Schema =>
     config.putBody ??
@@ -82,18 +83,20 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
     const c = given as AnyContext;
     const write = new Write(settings, c, method, input.fields);
     const trx = write.db;
-    const collection = settings.collection(c);
     const values = await input.values(c);
     const { id, location } = await write.run(async () => {
-      const row = await claim(c, trx);
+      const claimed = await claim(write);
+      const { row, key: old } = claimed;
       await input.check(c, trx, values, row);
-      const old = row[table.key.name];
-      let key = old;
-      const save = async (changes: Row): Promise<void> => {
-        key = await write.update(row, key, changes);
+      const change = async (changes: Row): Promise<void> => {
+        write.keepInScope(changes);
+        await claimed.update(changes);
       };
+      const save = (changes: Row): Promise<void> => write.started(change(changes));
       await (config.update ? config.update(c, { row, values, save, trx }) : save(values));
-      if ((await table.find(trx, collection, key)) === undefined) c.fail(403, INSUFFICIENT_PRIVILEGES);
+      await write.settle();
+      await claimed.confirm();
+      const { key } = claimed;
       const capture = captureOf(c);
       return {
         id: key,
@@ -114,18 +117,25 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
 }
 
 function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
-  const { table, config } = settings;
+  const { config } = settings;
   const attributes = { pathPart: '', ...signedInFor(settings, 'deleteRoles') };
   const endpoint: AnyEndpoint = object.delete('result', attributes, async (given) => {
     const c = given as AnyContext;
     const write = new Write(settings, c, 'DELETE');
     const trx = write.db;
     await write.run(async () => {
-      const row = await claim(c, trx);
-      const key = row[table.key.name];
-      const instead = await config.beforeDelete?.(c, { row, trx });
-      if (instead?.constructor === Object) await write.update(row, key, instead as Row);
-      else if (instead !== false) await table.delete(trx, key);
+      const claimed = await claim(write);
+      const instead = await config.beforeDelete?.(c, { row: claimed.row, trx });
+      if (!isPlainObject(instead)) return instead === false ? undefined : claimed.delete();
+      if (Object.values(instead).every((value) => value === undefined)) {
+        settings.refuse(
+          'got no value to write from `beforeDelete`',
+          'Return the values of a soft delete, nothing to delete the row, or `false` to keep it.',
+        );
+      }
+      // A soft delete may leave the scope by a null or a flag, but not for another tenant's.
+      write.keepInScope(instead, (from, to) => from === null || to === null || typeof from === 'boolean');
+      return claimed.update(instead);
     });
     status.noContent(c);
   });
@@ -133,7 +143,7 @@ function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   guard(endpoint, settings, { DELETE: 'deleteRoles' });
   scopeEndpoint(endpoint, settings);
   return endpoint.onStart((action) =>
-    describe(action, 'DELETE', { parameters: IF_MATCH, answers: [{ status: 204 }], errors: [409, 412] }),
+    describe(action, 'DELETE', { parameters: IF_MATCH, answers: [{ status: 204 }], errors: [403, 409, 412] }),
   );
 }
 

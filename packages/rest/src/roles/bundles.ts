@@ -14,6 +14,7 @@ import { orderReader } from './order.js';
 import { onQuery, readQuery } from './query.js';
 import { searchReader } from './search.js';
 import { Settings, type AnyContext } from './settings.js';
+import { warnIfUnscoped } from './unscoped.js';
 
 /** The two links of a resource. */
 type Links<
@@ -27,7 +28,7 @@ type Links<
   ObjectKey,
   Capture,
 > = {
-  /** Puts `collection` in the stash. Narrow it with `base.after`. */
+  /** Puts `collection` in the stash. Narrow it with `scope` or `base.after`. */
   readonly base: Made.BaseLink<Stash, Captures, Owners, Home, DB, Name>;
   /** Puts one row in the stash. Nest other resources under it. */
   readonly object: Made.ObjectLink<
@@ -119,6 +120,7 @@ export function simpleCrud<
     onQuery(list.get, settings, orderReader(settings));
     if (settings.config.autocomplete !== undefined) addAutocomplete(list.get, settings);
   }
+  warnIfUnscoped(base, settings);
   return { base, object, list, result } as never;
 }
 
@@ -158,5 +160,6 @@ export function assignCollection<
     const c = given as AnyContext;
     if (placeOf(c) === 'list' && (servedMethod(c.action, c) ?? c.req.method) === 'GET') readQuery(c, readers);
   });
+  warnIfUnscoped(base, settings);
   return { base, object } as never;
 }

@@ -19,7 +19,7 @@ export function addAutocomplete(endpoint: AnyEndpoint, settings: Settings): void
     'autocomplete',
     settings.required('autocomplete', 'Name the column to suggest.'),
   );
-  const { reader, page } = paging(settings, [{ column, descending: false }]);
+  const { reader, page } = paging(settings, [{ column, descending: false }], { firstOnly: true });
   const flag = (c: AnyContext, name: string): unknown => TYPES.Bool.read(c.req.query[name] ?? false);
 
   onQuery(endpoint, settings, {

@@ -15,7 +15,8 @@ export interface Paging {
   page(c: AnyContext): Promise<{ rows: Row[]; cursor: string | undefined }>;
 }
 
-export function paging(settings: Settings, usualOrder: readonly Sort[]): Paging {
+/** With `firstOnly`, the caller sends no cursor, so a page may end anywhere. */
+export function paging(settings: Settings, usualOrder: readonly Sort[], { firstOnly = false } = {}): Paging {
   const { maxRows = 1000, limitRows = Math.min(100, maxRows) } = settings.config;
   if (![limitRows, maxRows].every(Number.isSafeInteger) || limitRows < 1 || limitRows > maxRows) {
     settings.refuse(
@@ -47,6 +48,7 @@ export function paging(settings: Settings, usualOrder: readonly Sort[]): Paging 
         order,
         after,
         size: sizeOf(c),
+        mostTies: firstOnly ? undefined : maxRows,
       });
       return { rows, cursor: last && writeCursor(order, last) };
     } catch (thrown) {

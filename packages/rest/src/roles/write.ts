@@ -1,13 +1,30 @@
 // One write, from its transaction to the answer for what the database refuses of it.
+import { isDeepStrictEqual } from 'node:util';
+import { plainName } from '../data/collection.js';
 import { isPostgres, type Db, type Row } from '../data/database.js';
 import { danglingColumns } from '../data/foreign-keys.js';
+import { Rows } from '../data/rows.js';
 import { inTransaction } from '../data/transaction.js';
-import { violationOf, type Violation } from '../data/violations.js';
-import { refusalFor, refuseFields } from '../wire/errors.js';
+import { breaksPolicy, violationOf, type Violation } from '../data/violations.js';
+import { INSUFFICIENT_PRIVILEGES, notWritten, refusalFor, refuseFields } from '../wire/errors.js';
+import { scopeOf } from './scope.js';
 import type { AnyContext, Settings } from './settings.js';
+
+/** Whether a column would store these two alike. Drivers give 1 for `true`, and text for some numbers. */
+export function isSameValue(one: unknown, other: unknown): boolean {
+  const [first, second] = [one, other].map((value) => {
+    if (value instanceof Date) return value.toJSON();
+    if (typeof value === 'boolean') return String(Number(value));
+    return typeof value === 'number' || typeof value === 'bigint' ? String(value) : value;
+  });
+  return isDeepStrictEqual(first, second);
+}
 
 export class Write {
   readonly db: Db;
+  /** The steps that a hook has started and that have not ended. */
+  readonly #running = new Set<Promise<unknown>>();
+  #refusal: Error | undefined;
   /** The row as far as it is known, to tell which values a refusal is about. */
   #row: Row = {};
 
@@ -21,29 +38,71 @@ export class Write {
     this.db = settings.db(c);
   }
 
-  /** Gives the new row's key. */
-  async insert(values: Row): Promise<unknown> {
-    return this.settings.table.insert(this.db, this.#encode({}, values));
+  /** The rows that the request may write. */
+  async rows(): Promise<Rows> {
+    const { settings, c } = this;
+    const rows = new Rows(this.db, settings.table, settings.collection(c), scopeOf(settings, c)?.conditions);
+    if (!(await rows.readsElsewhere())) return rows;
+    return settings.lacks(
+      'a collection of the table that it writes, and this one is in another schema',
+      'Choose the schema in `db`, as in `db: (c) => db.withSchema(…)`.',
+    );
   }
 
-  /** Gives the row's key, which `changes` may have changed. */
-  async update(row: Row, key: unknown, changes: Row): Promise<unknown> {
+  /** Refuses the write, even if a hook catches the error. */
+  refuse(error: Error): never {
+    throw (this.#refusal ??= error);
+  }
+
+  /** Refuses a row whose key another row of the collection has. */
+  refuseKey(): never {
+    return this.refuse(refuseFields([[this.settings.table.key.name, 'taken']], 409));
+  }
+
+  /** Refuses a row that would be outside the collection. */
+  refuseOutside(): never {
+    return this.c.fail(403, INSUFFICIENT_PRIVILEGES);
+  }
+
+  /** Refuses values that give a column of the scope another value, unless `isAllowed` says so of the two. */
+  keepInScope(values: Row, isAllowed?: (from: unknown, to: unknown) => boolean): void {
     const { table } = this.settings;
-    const encoded = this.#encode(row, changes);
-    await table.update(this.db, key, encoded);
-    return encoded[table.key.name] ?? key;
+    const stored = (name: string, value: unknown): unknown =>
+      table.encode(this.db, { [name]: value }).encoded[name];
+    for (const [column, from] of Object.entries(scopeOf(this.settings, this.c)?.values ?? {})) {
+      for (const [name, to] of Object.entries(values)) {
+        if (to === undefined || plainName(name) !== plainName(column) || isAllowed?.(from, to)) continue;
+        if (!isSameValue(stored(column, from), stored(column, to))) this.refuseOutside();
+      }
+    }
+  }
+
+  /** Marks a step that a hook starts, so that `settle` waits for it if the hook does not. */
+  started<Result>(step: Promise<Result>): Promise<Result> {
+    const ended = (): void => void this.#running.delete(step);
+    this.#running.add(step);
+    step.then(ended, ended);
+    return step;
+  }
+
+  /** Waits for the steps that a hook left running, and rejects if one of them does. */
+  async settle(): Promise<void> {
+    while (this.#running.size > 0) await Promise.all(this.#running);
   }
 
   /** Runs `work` in a transaction, and turns what the database refuses of the values into a 400 or 409. */
   async run<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
       return await inTransaction(this.db, async () => {
-        const result = await work();
+        // A step that outlived the transaction would write on another connection.
+        const result = await work().finally(() => Promise.allSettled(this.#running));
         // A hook may have caught its own refusal, which is the answer all the same.
         this.c.throwIfHalted();
+        if (this.#refusal) throw this.#refusal;
         return result;
       });
     } catch (thrown) {
+      if (breaksPolicy(thrown)) throw notWritten(thrown);
       const violation = await this.#violation(thrown);
       const named = { fields: this.fields, shown: [...this.settings.table.columns.keys()] };
       throw (violation && refusalFor(violation, this.method, named)) ?? thrown;
@@ -51,7 +110,7 @@ export class Write {
   }
 
   /** A value of the wrong type is a 400, also from a hook: hooks make theirs from a client's. */
-  #encode(row: Row, values: Row): Row {
+  encode(row: Row, values: Row): Row {
     const { encoded, unfit } = this.settings.table.encode(this.db, values);
     if (unfit.length > 0) throw refuseFields(unfit.map((name) => [name, 'invalid']));
     this.#row = { ...row, ...encoded };

@@ -36,6 +36,19 @@ export function formError(fields: Readonly<Record<string, string>>): HttpError {
   return refuseFields(Object.entries(fields));
 }
 
+/** The refusal of a write to a key that several rows of the collection have. */
+export function keyRepeats(): HttpError {
+  return new HttpError(409, 'more than one row has this key', { code: 'CHAINRING_REST_KEY_REPEATS' });
+}
+
+/** The refusal of a write that row-level security, a trigger or a rule kept from its row. */
+export function notWritten(cause?: unknown): HttpError {
+  return new HttpError(403, 'the database did not allow this change', {
+    code: 'CHAINRING_REST_NOT_WRITTEN',
+    cause,
+  });
+}
+
 /** A fault of the whole body or query goes under `body` or `query`. */
 export function faultsOf(fields: readonly FieldError[]): Faults {
   return new Map(fields.map((error) => [error.field || error.in, error.reason]));

@@ -1,0 +1,61 @@
+// The row that a POST makes. Finding its key in the collection proves nothing where an older row has that key too.
+import { isExpression } from 'kysely';
+import type { Row } from '../data/database.js';
+import type { Rows } from '../data/rows.js';
+import { notWritten } from '../wire/errors.js';
+import { ownedBy } from './access.js';
+import type { Write } from './write.js';
+
+export class NewRow {
+  readonly #write: Write;
+  readonly #rows: Rows;
+  /** Rows of different owners may share a key. */
+  readonly #owned: Rows | undefined;
+  /** For each key that `insert` was given, the rows among which it was free. */
+  readonly #freeIn = new Map<string, Rows>();
+
+  constructor(write: Write, rows: Rows) {
+    const owned = ownedBy(write.settings, write.c);
+    this.#write = write;
+    this.#rows = rows;
+    this.#owned = owned && rows.where(owned);
+  }
+
+  /** Gives the new row's key. */
+  async insert(values: Row): Promise<unknown> {
+    const write = this.#write;
+    const { db, table } = this.#rows;
+    const encoded = write.encode({}, values);
+    const given = encoded[table.key.name];
+    if (given === undefined || given === null || isExpression(given))
+      return ((await table.insert(db, encoded)) ?? write.refuse(notWritten())).key;
+
+    const freeIn = await this.#whereFree(given);
+    // A taken key is inserted all the same, so that a hook can catch the database's own error and try another.
+    const inserted = await table.insert(db, encoded);
+    if (freeIn === undefined) return write.refuseKey();
+    // A trigger that puts the row in a child table reports none.
+    if (inserted === undefined && (await freeIn.find(given)).length === 0) write.refuse(notWritten());
+    this.#freeIn.set(String(given), freeIn);
+    return inserted ? inserted.key : given;
+  }
+
+  /** Refuses unless the new row is in the collection, and the only one there with its key. */
+  async confirm(key: unknown): Promise<void> {
+    const freeIn = this.#freeIn.get(String(key));
+    let rows = freeIn ?? this.#rows;
+    const found = await rows.find(key);
+    if (found.length === 0) this.#write.refuseOutside();
+    if (found.length > 1 && (await rows.count(key)) > 1) {
+      rows = this.#owned ?? rows;
+      if ((await rows.count(key)) !== 1) this.#write.refuseKey();
+    }
+    if (freeIn === undefined && (await rows.missesNewRow(key))) this.#write.refuseOutside();
+  }
+
+  async #whereFree(key: unknown): Promise<Rows | undefined> {
+    for (const rows of [this.#rows, this.#owned])
+      if (rows && (await rows.find(key)).length === 0) return rows;
+    return undefined;
+  }
+}
