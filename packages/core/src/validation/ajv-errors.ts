@@ -50,7 +50,7 @@ function toFieldError(error: ErrorObject, place: FieldError['in']): FieldError {
     field: (key === undefined ? path : [...path, key]).join('.'),
     reason: missing === undefined ? 'invalid' : 'missing',
     message: missing !== undefined ? 'is required' : extra !== undefined ? 'is not allowed' : wording(error),
-    keyword,
+    keyword: keyword === '$refined' ? 'refine' : keyword,
     ...(expected !== undefined && { expected }),
   };
 }
@@ -89,6 +89,8 @@ function wording({ keyword, message = 'is invalid', ...error }: ErrorObject): st
       return `must be one of ${allowedValues!.map((value) => JSON.stringify(value)).join(', ')}`;
     case 'const':
       return `must be ${JSON.stringify(allowedValue)}`;
+    case '$refined':
+      return message;
     default:
       return message.replace('NOT', 'not');
   }

@@ -1,4 +1,4 @@
-import { ChainringError } from '@chainring/dispatcher';
+import { ChainringError, type Problem } from '@chainring/dispatcher';
 import { parsersOf } from '../body/parsers.js';
 import type { ActionContext } from '../dispatch/context.js';
 import type { AppAction } from '../graph/app-action.js';
@@ -7,6 +7,7 @@ import { HttpError, type FieldError } from '../response/http-error.js';
 import { compiled } from './compile.js';
 import { copyData } from './plain-data.js';
 import type { Compiled, Source, Validation } from './schema.js';
+import { uncheckedRules, unknownFields, warnOnce } from './unchecked.js';
 
 /** An action's schemas, compiled. */
 export interface Checks {
@@ -23,8 +24,12 @@ const PLAIN_JSON: Source = { in: 'body', coerce: false, isParsedJson: true };
 const ABSENT: Validation = { ok: true, value: undefined };
 const WRITES = ['POST', 'PUT', 'PATCH'];
 
-/** Sets `checks` on each of an app's actions that has a schema. A bad schema stops start-up. */
-export function compileChecks(actions: readonly AppAction[]): void {
+/**
+ * Sets `checks` on each of an app's actions that has a schema. A bad schema stops start-up. Gives a warning for each
+ * schema that is not applied in full.
+ */
+export function compileChecks(actions: readonly AppAction[]): Problem[] {
+  const problems: Problem[] = [];
   for (const action of actions) {
     const { attributes } = action;
     if (attributes.consumes !== undefined) checkConsumes(action);
@@ -38,13 +43,23 @@ export function compileChecks(actions: readonly AppAction[]): void {
           return action.source;
         },
       };
-      return schema === undefined ? undefined : compiled(schema, owner);
+      if (schema === undefined) return undefined;
+      const found = compiled(schema, owner);
+      const hasUnchecked = found.unchecked.length > 0;
+      if (hasUnchecked || (key === 'response' && !found.knowsFields)) {
+        const name = `${owner.name} (${owner.source})`;
+        const warning = hasUnchecked ? uncheckedRules(name, found) : unknownFields(name);
+        warnOnce(warning);
+        problems.push({ severity: 'warning', actions: [action.key], ...warning });
+      }
+      return found;
     });
     action.checks = {
       input: (body ?? query) && inputCheck(action, body, query),
       output: response && outputCheck(action, response),
     };
   }
+  return problems;
 }
 
 function inputCheck(

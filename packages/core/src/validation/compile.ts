@@ -4,6 +4,8 @@ import { JsonSchema } from './json-schema.js';
 import { copyData } from './plain-data.js';
 import type { Compiled, Infer, Schema, Validation } from './schema.js';
 import { StandardSchema, type Standard } from './standard-schema.js';
+import { hasHiddenRules } from './typebox.js';
+import { warnOnce, uncheckedRules } from './unchecked.js';
 
 const MAX_TEXTS = 500;
 
@@ -12,15 +14,14 @@ const byObject = new WeakMap<Schema, Compiled>();
 /** A schema that is written inside a handler is a new object in each request. */
 const byText = new Map<string, Compiled>();
 
-/** `owner` says whose schema it is, should it be bad. */
+/** `owner` says whose schema it is, should it be bad. With no owner, rules that are not run are a process warning. */
 export function compiled(
   schema: Schema,
   owner?: { readonly name: string; readonly source: string },
 ): Compiled {
   let found = byObject.get(schema);
-  if (found !== undefined) return found;
   try {
-    found = compileAnew(schema);
+    if (found === undefined) byObject.set(schema, (found = compileAnew(schema)));
   } catch (cause) {
     const problem = (cause as Error).message.split('\n')[0]!;
     throw new ChainringError(
@@ -33,18 +34,24 @@ export function compiled(
       },
     );
   }
-  byObject.set(schema, found);
+  if (owner === undefined && found.unchecked.length > 0) warnOnce(uncheckedRules('A schema', found));
   return found;
 }
 
 function compileAnew(schema: Schema): Compiled {
   if (Object(schema) !== schema) throw new Error(`it is ${JSON.stringify(schema)}`);
-  if ('~standard' in schema) return new StandardSchema(schema['~standard'] as Standard);
-  const text = JSON.stringify(schema) ?? '';
+  if ('~standard' in schema) return new StandardSchema(schema, schema['~standard'] as Standard);
+  let isAllJson = true;
+  const text =
+    JSON.stringify(schema, (_key, value: unknown) => {
+      isAllJson &&= !hasHiddenRules(value);
+      return value;
+    }) ?? '';
+  if (!isAllJson) return JsonSchema.of(schema);
   let found = byText.get(text);
   if (found === undefined) {
     if (byText.size === MAX_TEXTS) byText.clear();
-    byText.set(text, (found = new JsonSchema(schema)));
+    byText.set(text, (found = JsonSchema.of(schema)));
   }
   return found;
 }

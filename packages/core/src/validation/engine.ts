@@ -1,7 +1,8 @@
-import type { Ajv2020, ValidateFunction } from 'ajv/dist/2020.js';
+import type { _, Ajv2020, ValidateFunction } from 'ajv/dist/2020.js';
 import { Upload } from '../body/upload.js';
 import { load } from '../request/load.js';
 import { typeMatches } from '../request/media-type.js';
+import { refinedKeyword, requiredInResult } from './keywords.js';
 import type { Node, Normalized, UploadRule, Vocabulary } from './normalize.js';
 
 /** `first` stops at a fault and `all` goes on, and both fill in defaults. `test` changes nothing. */
@@ -9,12 +10,12 @@ export type Mode = 'first' | 'all' | 'test';
 
 /** An ajv keeps all that it has compiled, so it is replaced after this many, and goes with its validators. */
 const COMPILES_PER_ENGINE = 500;
-const NOT_SUPPORTED = new Set(['$async', '$dynamicRef', '$recursiveRef', 'upload']);
+const NOT_SUPPORTED = new Set(['$async', '$dynamicRef', '$recursiveRef', 'upload', '$refined']);
 
 const engines = new Map<string, { readonly ajv: Ajv2020; compiles: number }>();
 
-function createAjv(mode: Mode, ownProperties: boolean): Ajv2020 {
-  const library = load('ajv/dist/2020.js') as { Ajv2020: typeof Ajv2020 };
+function createAjv(mode: Mode, ownProperties: boolean, excusesWriteOnly: boolean): Ajv2020 {
+  const library = load('ajv/dist/2020.js') as { Ajv2020: typeof Ajv2020; _: typeof _ };
   // `normalize` and ajv's own keywords refuse a bad schema, without the cost of compiling the meta-schema.
   const ajv = new library.Ajv2020({
     meta: false,
@@ -28,14 +29,19 @@ function createAjv(mode: Mode, ownProperties: boolean): Ajv2020 {
     ownProperties,
   });
   (load('ajv-formats') as (ajv: Ajv2020) => void)(ajv);
-  return ajv.addKeyword({ keyword: 'upload', validate: checkUpload });
+  if (excusesWriteOnly) ajv.removeKeyword('required').addKeyword(requiredInResult(ownProperties));
+  return ajv.addKeyword({ keyword: 'upload', validate: checkUpload }).addKeyword(refinedKeyword(library._));
 }
 
-function engineFor(mode: Mode, ownProperties: boolean): { readonly ajv: Ajv2020; compiles: number } {
-  const key = `${mode} ${ownProperties}`;
+function engineFor(
+  mode: Mode,
+  ownProperties: boolean,
+  excusesWriteOnly = false,
+): { readonly ajv: Ajv2020; compiles: number } {
+  const key = `${mode} ${ownProperties} ${excusesWriteOnly}`;
   let engine = engines.get(key);
   if (engine === undefined || engine.compiles >= COMPILES_PER_ENGINE) {
-    engines.set(key, (engine = { ajv: createAjv(mode, ownProperties), compiles: 0 }));
+    engines.set(key, (engine = { ajv: createAjv(mode, ownProperties, excusesWriteOnly), compiles: 0 }));
   }
   return engine;
 }
@@ -46,11 +52,28 @@ export const vocabulary: Vocabulary = {
   hasFormat: (name) => Object.hasOwn(engineFor('first', false).ajv.formats, name),
 };
 
-/** Compiles one node of a schema. */
-export function compileNode({ $defs, namesInherited }: Normalized, node: Node, mode: Mode): ValidateFunction {
-  const engine = engineFor(mode, namesInherited);
+/** Compiles one node of a schema. With `excusesWriteOnly`, the fields in `writeOnlyNames` are not required. */
+export function compileNode(
+  { $defs, namesInherited }: Normalized,
+  node: Node,
+  mode: Mode,
+  excusesWriteOnly = false,
+): ValidateFunction {
+  const engine = engineFor(mode, namesInherited, excusesWriteOnly);
   engine.compiles++;
   return engine.ajv.compile(typeof node === 'boolean' ? node : { ...node, $defs });
+}
+
+/** Gives a test of whether a value fits one node of a schema. A node is compiled on its first use. */
+export function testerOf(
+  schema: Normalized,
+  excusesWriteOnly = false,
+): (node: Node, value: unknown) => boolean {
+  const tests = new Map<Node, ValidateFunction>();
+  return (node, value) => {
+    if (!tests.has(node)) tests.set(node, compileNode(schema, node, 'test', excusesWriteOnly));
+    return tests.get(node)!(value);
+  };
 }
 
 function checkUpload({ types, minSize, maxSize, nullable }: UploadRule, value: unknown): boolean {

@@ -2,8 +2,11 @@ import type { ValidateFunction } from 'ajv';
 import type { FieldError } from '../response/http-error.js';
 import { toFieldErrors } from './ajv-errors.js';
 import { coerce } from './coerce.js';
-import { compileNode, vocabulary } from './engine.js';
-import { normalize, type Node, type Normalized } from './normalize.js';
+import { compileNode, testerOf, vocabulary } from './engine.js';
+import { normalize, type Normalized } from './normalize.js';
+import { jsonOutline } from './outline/json.js';
+import type { Outline } from './outline/outline.js';
+import { dropWriteOnly } from './outline/write-only.js';
 import { isProjected, projectInput, projectOutput } from './project.js';
 import type { Compiled, Source, Validation } from './schema.js';
 import { Shape } from './shape.js';
@@ -16,20 +19,24 @@ const MAX_VALUES_FOR_ALL_ERRORS = 5000;
 const MAX_RECURSION_FOR_ALL_ERRORS = 6;
 
 export class JsonSchema implements Compiled {
+  readonly unchecked: readonly string[];
+  readonly knowsFields = true;
   readonly #schema: Normalized;
   readonly #shape: Shape;
   readonly #validate: ValidateFunction;
   #validateAll: ValidateFunction | undefined;
+  /** For a schema with write-only fields: its twin for results, in which they are not required. */
+  #forResults: { readonly twin: JsonSchema; readonly outline: Outline } | undefined;
 
-  constructor(source: object) {
-    const schema = (this.#schema = normalize(source, vocabulary));
-    this.#validate = compileNode(schema, schema.root, 'first');
-    const tests = new Map<Node, ValidateFunction>();
-    const fits = (node: Node, value: unknown): boolean => {
-      if (!tests.has(node)) tests.set(node, compileNode(schema, node, 'test'));
-      return tests.get(node)!(value);
-    };
-    this.#shape = Shape.of({ schema, fits });
+  private constructor(schema: Normalized, excusesWriteOnly: boolean) {
+    this.#schema = schema;
+    this.unchecked = schema.unchecked;
+    this.#validate = compileNode(schema, schema.root, 'first', excusesWriteOnly);
+    this.#shape = Shape.of({ schema, fits: testerOf(schema, excusesWriteOnly), excusesWriteOnly });
+  }
+
+  static of(source: object): JsonSchema {
+    return new JsonSchema(normalize(source, vocabulary), false);
   }
 
   input(input: unknown, source: Source): Validation {
@@ -40,6 +47,17 @@ export class JsonSchema implements Compiled {
   }
 
   output(result: unknown): Validation {
+    if (!this.#schema.hasWriteOnly) return this.#checkResult(result);
+    if (this.#forResults === undefined) {
+      const twin = new JsonSchema(this.#schema, true);
+      this.#forResults = { twin, outline: jsonOutline(twin.#shape.document) };
+    }
+    const { twin, outline } = this.#forResults;
+    const checked = twin.#checkResult(result);
+    return checked.ok ? dropWriteOnly(checked.value, checked.value, outline) : checked;
+  }
+
+  #checkResult(result: unknown): Validation {
     const value = projectOutput(result, this.#shape);
     return this.#validate(value) ? { ok: true, value } : { ok: false, fields: this.#faults(value, 'body') };
   }
@@ -51,7 +69,12 @@ export class JsonSchema implements Compiled {
     const schema = this.#schema;
     let validate = this.#validate;
     if (isSmall(value, schema.isRecursive ? MAX_RECURSION_FOR_ALL_ERRORS : Infinity)) {
-      validate = this.#validateAll ??= compileNode(schema, schema.root, 'all');
+      validate = this.#validateAll ??= compileNode(
+        schema,
+        schema.root,
+        'all',
+        this.#shape.document.excusesWriteOnly,
+      );
       validate(value);
     }
     return toFieldErrors(validate.errors ?? this.#validate.errors!, place);

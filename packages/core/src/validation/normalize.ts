@@ -1,5 +1,6 @@
 // A JSON Schema as the user wrote it becomes one in a single dialect, with no ids, so that one ajv compiles
 // all schemas without their names meeting, and the code that walks a schema has one kind of `$ref` to follow.
+import { isHiddenKey, refineOf, uncheckedIn, type Refine } from './typebox.js';
 
 /** One schema within a normalised one. `true` and `false` stand for themselves. */
 export type Node = boolean | ObjectNode;
@@ -12,14 +13,17 @@ export interface ObjectNode {
   readonly const?: unknown;
   readonly enum?: readonly unknown[];
   readonly default?: unknown;
+  readonly writeOnly?: boolean;
   readonly required?: readonly string[];
   readonly properties?: Readonly<Record<string, Node>>;
   readonly patternProperties?: Readonly<Record<string, Node>>;
   readonly additionalProperties?: Node;
   readonly unevaluatedProperties?: Node;
   readonly dependentSchemas?: Readonly<Record<string, Node>>;
+  readonly dependencies?: Readonly<Record<string, Node | readonly string[]>>;
   readonly prefixItems?: readonly Node[];
   readonly items?: Node;
+  readonly unevaluatedItems?: Node;
   readonly allOf?: readonly Node[];
   readonly anyOf?: readonly Node[];
   readonly oneOf?: readonly Node[];
@@ -28,6 +32,9 @@ export interface ObjectNode {
   readonly else?: Node;
   /** Ours: what `format: 'binary'` becomes. */
   readonly upload?: UploadRule;
+  /** Ours: what TypeBox's `Refine` becomes. A value must pass the schema, and then the function. */
+  readonly $refined?: Node;
+  readonly $refine?: Refine;
 }
 
 export interface UploadRule {
@@ -44,6 +51,9 @@ export interface Normalized {
   readonly namesInherited: boolean;
   /** Whether a `$ref` leads back to itself. */
   readonly isRecursive: boolean;
+  readonly hasWriteOnly: boolean;
+  /** The rules outside its JSON that are not run, each with its place. */
+  readonly unchecked: readonly string[];
 }
 
 /** The keywords and formats that the validator knows. */
@@ -91,12 +101,15 @@ function mapSchemas(
 export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
   const bases = new Map<unknown, string>();
   const named = new Map<string, unknown>([[BASE, schema]]);
+  /** The schemas around each `$ref`, from the root down. */
+  const ancestors = new Map<unknown, readonly unknown[]>();
   const index = (node: unknown, outer: string, above: readonly unknown[]): void => {
     if (!isRaw(node)) return;
     if (above.includes(node)) throw new Error('it contains itself: use `$ref` for recursion');
     const id = typeof node.$id === 'string' ? new URL(node.$id, outer).href.replace(/#$/, '') : undefined;
     const base = id?.split('#')[0] ?? outer;
     bases.set(node, base);
+    if (node.$ref !== undefined) ancestors.set(node, [...above, node]);
     if (id !== undefined) named.set(id, node);
     if (typeof node.$anchor === 'string') named.set(`${base}#${node.$anchor}`, node);
     for (const key of Object.keys(node))
@@ -108,10 +121,15 @@ export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
   const numbers = new Map<unknown, number>();
   let namesInherited = false;
   let isRecursive = false;
+  let hasWriteOnly = false;
+  const unchecked: string[] = [];
 
   const follow = (ref: string, from: Raw, place: string): string => {
     const url = new URL(ref, bases.get(from) ?? BASE).href.replace(/#$/, '');
-    const target = named.get(url) ?? atPointer(named.get(url.split('#')[0]!), url.split('#')[1]);
+    const target =
+      nearestDefinition(ref, ancestors.get(from) ?? []) ??
+      named.get(url) ??
+      atPointer(named.get(url.split('#')[0]!), url.split('#')[1]);
     if (target === undefined) throw new Error(`${place} refers to "${ref}", which is not within the schema`);
     if (!numbers.has(target)) {
       const number = numbers.size;
@@ -127,7 +145,7 @@ export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
     if (!isRaw(node) || '~standard' in node) throw new Error(`${place} is not a JSON Schema`);
     const copy: Record<string, unknown> = {};
     for (const [key, value] of Object.entries(node)) {
-      if (value === undefined || DROPPED.has(key) || key.startsWith('x-')) continue;
+      if (value === undefined || DROPPED.has(key) || key.startsWith('x-') || isHiddenKey(key)) continue;
       if (key !== 'additionalItems' && !vocabulary.hasKeyword(key)) {
         throw new Error(`${place} has the unknown keyword "${key}" (start one of your own with "x-")`);
       }
@@ -139,11 +157,25 @@ export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
     }
     const names = [Object.keys(copy.properties ?? {}), copy.required ?? []].flat() as string[];
     namesInherited ||= names.some((name) => name in Object.prototype);
-    return copy.format === 'binary' ? toUpload(copy) : toCurrentDraft(copy);
+    hasWriteOnly ||= copy.writeOnly === true;
+    const skipped = uncheckedIn(node);
+    if (skipped !== undefined) unchecked.push(`${skipped} at ${place}`);
+
+    const converted = copy.format === 'binary' ? toUpload(copy) : toCurrentDraft(copy);
+    const $refine = refineOf(node);
+    // Ajv looks for a default only on the outermost schema of a field.
+    return $refine === undefined ? converted : { $refined: converted, $refine, default: converted.default };
   };
 
   const root = convert(schema, '#');
-  return { root, $defs, namesInherited, isRecursive };
+  return { root, $defs, namesInherited, isRecursive, hasWriteOnly, unchecked };
+}
+
+/** TypeBox gives a definition its bare name as `$id`, so two cyclic types in one schema may use the same one. */
+function nearestDefinition(id: string, ancestors: readonly unknown[]): unknown {
+  return ancestors
+    .map((node) => (node as { $defs?: Readonly<Record<string, Raw | undefined>> }).$defs?.[id])
+    .findLast((definition) => definition?.$id === id);
 }
 
 function atPointer(start: unknown, pointer: string | undefined): unknown {
@@ -163,9 +195,17 @@ function toCurrentDraft({ additionalItems, ...node }: Raw): ObjectNode {
 }
 
 /** OpenAPI describes a file as a string of bytes, but the value to check is an `Upload`. */
-function toUpload({ contentMediaType, minLength = 0, maxLength, type, nullable }: Raw): ObjectNode {
+function toUpload({
+  contentMediaType,
+  minLength = 0,
+  maxLength,
+  type,
+  nullable,
+  writeOnly,
+}: Raw): ObjectNode {
   const types = (contentMediaType as string | undefined)?.split(',').map((one) => one.trim().toLowerCase());
   return {
+    writeOnly: writeOnly === true,
     upload: {
       types,
       minSize: Number(minLength),

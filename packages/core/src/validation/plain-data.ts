@@ -10,3 +10,15 @@ export function copyData(value: unknown): unknown {
   if (!isPlainObject(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, copyData(child)]));
 }
+
+/** What `JSON.stringify` would write in place of a value: what its `toJSON` gives, if it has one. */
+export function asJson(value: unknown): unknown {
+  const toJSON = typeof value === 'object' ? (value as { toJSON?: unknown } | null)?.toJSON : undefined;
+  return typeof toJSON === 'function' ? toJSON.call(value) : value;
+}
+
+/** How many values there are in a value, itself included. */
+export function weigh(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce((sum: number, child) => sum + weigh(child), 1);
+}

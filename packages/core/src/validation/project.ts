@@ -1,7 +1,9 @@
 // Copies of a value with only what its schema declares. Ajv's `removeAdditional` cannot do this: it changes the
 // value itself, and the first branch of a union that it tries takes away the fields of the others.
 import { isLostInJson } from '../response/json.js';
+import { writeOnlyNames } from './keywords.js';
 import type { Node } from './normalize.js';
+import { asJson, weigh } from './plain-data.js';
 import type { Choice, Shape } from './shape.js';
 
 type Data = Record<string, unknown>;
@@ -48,8 +50,7 @@ function fitting(choice: Choice, value: unknown, { document }: Shape): readonly 
 /** For a result, which is seen as `JSON.stringify` would see it, and is checked only afterwards. */
 export function projectOutput(result: unknown, shape: Shape): unknown {
   if (typeof result !== 'object' || result === null) return result;
-  const { toJSON } = result as { toJSON?: unknown };
-  const value: unknown = typeof toJSON === 'function' ? toJSON.call(result) : result;
+  const value = asJson(result);
   return typeof value === 'object' && value !== null ? settleOutput(value, shape) : value;
 }
 
@@ -59,8 +60,15 @@ export function projectOutput(result: unknown, shape: Shape): unknown {
  */
 function settleOutput(value: object, shape: Shape): unknown {
   const [choice] = shape.choices;
-  if (choice === undefined) return copy(value, shape, projectOutput);
-  if (!('branches' in choice)) return settleOutput(value, shape.choose(fitting(choice, value, shape)));
+  if (choice === undefined) {
+    const kept = copy(value, shape, projectOutput);
+    if (shape.document.excusesWriteOnly && kept !== value) excuseWriteOnly(kept as Data, shape);
+    return kept;
+  }
+  if (!('branches' in choice)) {
+    const seen = seenBy(value, shape.within([choice.when]));
+    return settleOutput(value, shape.choose(fitting(choice, seen, shape)));
+  }
 
   const candidates = choice.branches.filter((branch) => mayFit(value, shape.choose([branch])));
   let best: unknown;
@@ -72,7 +80,42 @@ function settleOutput(value: object, shape: Shape): unknown {
     if (!shape.document.fits(branch, projected)) continue;
     if (best === undefined || weigh(projected) > weigh(best)) best = projected;
   }
-  return best ?? unfit ?? settleOutput(value, shape.choose(choice.branches));
+  if (best !== undefined) return best;
+
+  // One branch's copy can pass the check as another branch, having lost the field that the other refuses.
+  const passedAs = (copied: unknown): Node | undefined =>
+    choice.branches.find((branch) => shape.document.fits(branch, copied));
+  unfit ??= settleOutput(value, shape.choose(choice.branches));
+  const other = passedAs(unfit);
+  if (other === undefined) return unfit;
+  unfit = settleOutput(value, shape.choose([other]));
+  // NaN is of no JSON type, and holds no field.
+  return passedAs(unfit) === undefined ? unfit : NaN;
+}
+
+/** The value for a condition to test: the fields that it names are as they would be sent. */
+function seenBy(value: object, condition: Shape): object {
+  const data = value as Data;
+  const isData = (field: unknown): boolean => typeof field !== 'object' || field === null;
+  if (Array.isArray(value) || condition.fields.every(({ name }) => isData(data[name]))) return value;
+  return { ...data, ...Object.fromEntries(condition.fields.map(({ name }) => [name, asJson(data[name])])) };
+}
+
+/**
+ * Lets a copy pass its check whatever its write-only fields hold, such as a hash in place of a password. Those that
+ * fit stay until after the check, since a tag, a condition or a refinement may need them.
+ */
+function excuseWriteOnly(kept: Data, shape: Shape): void {
+  const fields = shape.fields.filter((field) => field.shape.mayBeWriteOnly);
+  if (fields.length === 0) return;
+  for (const { name, shape: inner } of fields) {
+    if (name in kept && !inner.nodes.every((node) => shape.document.fits(node, kept[name])))
+      delete kept[name];
+  }
+  writeOnlyNames.set(
+    kept,
+    fields.map(({ name }) => name),
+  );
 }
 
 /** Rules a branch out by its tags and required fields, so that a recursive union is not copied once for each. */
@@ -82,7 +125,8 @@ function mayFit(value: object, branch: Shape): boolean {
   return branch.fields.every(({ name, shape }) => {
     const field = data[name];
     if (field === undefined) {
-      return shape.withDefault !== undefined || !branch.requires(name);
+      const isExcused = branch.document.excusesWriteOnly === true && shape.mayBeWriteOnly;
+      return isExcused || shape.withDefault !== undefined || !branch.requires(name);
     }
     if (typeof field === 'object') return true;
     return shape.nodes.every((node) =>
@@ -91,13 +135,12 @@ function mayFit(value: object, branch: Shape): boolean {
   });
 }
 
-function weigh(value: unknown): number {
-  if (typeof value !== 'object' || value === null) return 1;
-  return Object.values(value).reduce((sum: number, child) => sum + weigh(child), 1);
-}
-
 function copy(value: object, shape: Shape, project: Project): unknown {
-  if (Array.isArray(value)) return value.map((item, index) => project(item, shape.item(index)));
+  if (Array.isArray(value)) {
+    // `map` would keep a subclass, and its `toJSON`.
+    const items: unknown[] = value.constructor === Array ? value : Array.from(value);
+    return items.map((item, index) => project(item, shape.item(index)));
+  }
   if (shape.isFreeForm) return value;
   const data = value as Data;
   const kept: Data = {};
@@ -117,7 +160,11 @@ function copy(value: object, shape: Shape, project: Project): unknown {
   if (isLostInJson(value)) return value;
   for (const name of Object.keys(data)) {
     const inner = name === '__proto__' || shape.named(name) ? undefined : shape.other(name);
-    if (inner !== undefined && data[name] !== undefined) kept[name] = project(data[name], inner);
+    if (inner === undefined) continue;
+    const field = data[name];
+    // A copied `toJSON` would be called when the copy is written.
+    if (field !== undefined && !(name === 'toJSON' && typeof field === 'function'))
+      kept[name] = project(field, inner);
   }
   return kept;
 }

@@ -20,10 +20,19 @@ export interface Source {
 
 /** A schema of either kind, ready to run. */
 export interface Compiled {
+  /** The rules in it that are not run, each with its place. */
+  readonly unchecked: readonly string[];
+  /** Whether `output` can tell which fields are declared. */
+  readonly knowsFields: boolean;
   /** It may change `input`, which must be the caller's own copy. */
   input(input: unknown, source: Source): Validation | Promise<Validation>;
-  /** A copy of a result with only the declared fields. It leaves the result alone. */
+  /** A copy of a result with only the declared fields that are not write-only. It leaves the result alone. */
   output(result: unknown): Validation | Promise<Validation>;
+}
+
+/** A fault in a result as a whole. */
+export function failure(message: string): Validation {
+  return { ok: false, fields: [{ in: 'body', field: '', reason: 'invalid', message }] };
 }
 
 /** How many bad fields one validation reports. */

@@ -15,6 +15,8 @@ export interface Document {
   readonly schema: Normalized;
   /** Whether a value fits one node. It leaves the value alone. */
   readonly fits: (node: Node, value: unknown) => boolean;
+  /** Whether write-only fields may be missing, as in a result. */
+  readonly excusesWriteOnly?: boolean;
 }
 
 /**
@@ -34,6 +36,7 @@ export class Shape {
   /** The first node that has a default. */
   readonly withDefault: ObjectNode | undefined;
   #fields: readonly Field[] | undefined;
+  #mayBeWriteOnly: boolean | undefined;
   #byName: Map<string, Shape> | undefined;
   #patterns: readonly (readonly [RegExp, Node])[] | undefined;
   readonly #others = new Map<string, Shape | undefined>();
@@ -74,6 +77,18 @@ export class Shape {
       const matching = this.#matching(name).map(([, node]) => node);
       return { name, shape: (own.length === 0 && this.other(name)) || this.within([...own, ...matching]) };
     }));
+  }
+
+  /** Whether it is write-only, in any branch. */
+  get mayBeWriteOnly(): boolean {
+    if (this.#mayBeWriteOnly !== undefined) return this.#mayBeWriteOnly;
+    // A union that is its own branch ends here.
+    this.#mayBeWriteOnly = false;
+    return (this.#mayBeWriteOnly =
+      this.nodes.some((node) => node.writeOnly === true) ||
+      this.choices.some(
+        (choice) => 'branches' in choice && choice.branches.some((one) => this.within([one]).mayBeWriteOnly),
+      ));
   }
 
   requires(name: string): boolean {
@@ -150,6 +165,7 @@ export class Shape {
       if (typeof node === 'boolean' || found.has(node)) return;
       found.add(node);
       if (node.$ref !== undefined) visit(this.document.schema.$defs[node.$ref.split('/')[2]!]!);
+      if (node.$refined !== undefined) visit(node.$refined);
       node.allOf?.forEach(visit);
     };
     starts.forEach(visit);

@@ -1,8 +1,11 @@
 import type { FieldError } from '../response/http-error.js';
 import { coerce } from './coerce.js';
-import { normalize } from './normalize.js';
+import { normalize, type Normalized } from './normalize.js';
+import { keepDeclared, NO_BRANCH } from './outline/declared.js';
+import { dropWriteOnly, restoreWriteOnly } from './outline/write-only.js';
 import { projectInput } from './project.js';
-import { MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
+import { isArkType, resultFilter, STRIPPING_VENDORS, type ResultFilter } from './result-filter.js';
+import { failure, MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
 import { Shape } from './shape.js';
 
 interface Issue {
@@ -25,31 +28,59 @@ export interface Standard {
   readonly jsonSchema?: Readonly<Record<'input' | 'output', (options: object) => object>>;
 }
 
-/** These drop undeclared fields themselves. Others, such as ArkType, keep them. */
-const STRIPPING_VENDORS = new Set(['zod', 'valibot']);
-
 export class StandardSchema implements Compiled {
+  readonly unchecked = [];
+  readonly knowsFields: boolean;
+  readonly #schema: object;
   /** `null` where the library cannot describe the schema. */
   #inputShape: Shape | null | undefined;
   readonly #outputShape: Shape | null;
+  /** Made for the first result, when every lazy part of the schema is defined. */
+  #filter: ResultFilter | undefined;
 
-  constructor(readonly standard: Standard) {
+  constructor(
+    schema: object,
+    readonly standard: Standard,
+  ) {
     if (typeof standard.validate !== 'function') throw new Error('its `~standard` has no `validate`');
-    this.#outputShape = STRIPPING_VENDORS.has(standard.vendor) ? null : describe(standard, 'output');
+    const strips = STRIPPING_VENDORS.has(standard.vendor);
+    this.#schema = schema;
+    this.#outputShape = strips ? null : shapeOf(describe(standard, 'output'));
+    this.knowsFields = strips || this.#outputShape !== null || isArkType(schema, standard.vendor);
   }
 
   input(input: unknown, source: Source): Validation | Promise<Validation> {
-    if (!source.coerce) return this.#run(input, source.in);
-    if (this.#inputShape === undefined) this.#inputShape = describe(this.standard, 'input');
-    return this.#run(this.#inputShape === null ? input : coerce(input, this.#inputShape), source.in);
+    if (!source.coerce) return this.#run(input, source.in, this.#outputShape);
+    if (this.#inputShape === undefined) this.#inputShape = shapeOf(describe(this.standard, 'input'));
+    const coerced = this.#inputShape === null ? input : coerce(input, this.#inputShape);
+    return this.#run(coerced, source.in, this.#outputShape);
   }
 
   output(result: unknown): Validation | Promise<Validation> {
-    return this.#run(result, 'body');
+    const { standard } = this;
+    const filter = (this.#filter ??= resultFilter(this.#schema, standard.vendor, () =>
+      describe(standard, 'output'),
+    ));
+    const filtered = this.#filterResult(result, filter);
+    if (filtered instanceof Promise || filtered.ok || filter.writeOnly === undefined) return filtered;
+    const restored = restoreWriteOnly(result);
+    return Object.is(restored, result) ? filtered : this.#filterResult(restored, filter);
   }
 
-  #run(input: unknown, place: FieldError['in']): Validation | Promise<Validation> {
-    const shape = this.#outputShape;
+  #filterResult(
+    result: unknown,
+    { before, after, writeOnly }: ResultFilter,
+  ): Validation | Promise<Validation> {
+    const given = before === undefined ? result : keepDeclared(result, before);
+    const checked = this.#run(given === NO_BRANCH ? result : given, 'body', null);
+    if (checked instanceof Promise || !checked.ok) return checked;
+    const value = after === undefined ? checked.value : keepDeclared(checked.value, after);
+    if (given === NO_BRANCH || value === NO_BRANCH)
+      return failure('has a value that fits no branch of its union');
+    return writeOnly === undefined ? { ok: true, value } : dropWriteOnly(value, result, writeOnly);
+  }
+
+  #run(input: unknown, place: FieldError['in'], shape: Shape | null): Validation | Promise<Validation> {
     const conclude = ({ value, issues }: Result): Validation =>
       issues === undefined
         ? { ok: true, value: shape === null ? value : projectInput(value, shape) }
@@ -62,18 +93,21 @@ export class StandardSchema implements Compiled {
   }
 }
 
-/** The shape of a schema whose library can give it as JSON Schema. Every branch of a union counts as fitting. */
-function describe(standard: Standard, side: 'input' | 'output'): Shape | null {
+/** The shape for input, in which every branch of a union counts as fitting. */
+function shapeOf(schema: Normalized | undefined): Shape | null {
+  return schema === undefined ? null : Shape.of({ schema, fits: () => true });
+}
+
+/** A schema as JSON Schema, if its library can give that. */
+function describe(standard: Standard, side: 'input' | 'output'): Normalized | undefined {
   const libraryOptions =
     standard.vendor === 'zod' ? { unrepresentable: 'any', override: hidePreprocessed } : {};
   try {
     const described = standard.jsonSchema?.[side]({ target: 'draft-2020-12', libraryOptions });
-    if (described === undefined) return null;
-    const schema = normalize({ ...described }, { hasKeyword: () => true, hasFormat: () => true });
-    return Shape.of({ schema, fits: () => true });
+    return described && normalize({ ...described }, { hasKeyword: () => true, hasFormat: () => true });
   } catch {
     // The standard has a library throw for what JSON Schema cannot say.
-    return null;
+    return undefined;
   }
 }
 
