@@ -1,103 +1,139 @@
-// Finds where in a page each `${}` of a template stands. It follows the HTML tokenizer as far as escaping
-// needs, over the template's own text alone, and runs once for each template in the source.
+// Finds where in a page each `${}` stands. Contexts are shared, and each remembers where a piece of a template
+// leads from it, so a piece is tokenized once and costs one look-up after that.
+import { bareUrl, decodeReferences, type AttributeKind } from './attributes.js';
+import { codeElementOf } from './elements.js';
+import { readScript, SCRIPT, type Script } from './script.js';
+import { START, tokenize, type State } from './tokenizer.js';
 
-/** How the value of one `${}` must be written. */
-export interface Hole {
-  readonly context: 'text' | 'tag' | 'attribute' | 'url' | 'srcdoc' | 'style' | 'script';
-  /** The attribute whose value it is in, if any. */
-  readonly attribute: string | undefined;
-  /** The attribute's own text between the hole before, or its start, and this one. */
-  readonly before: string;
-  /** Whether it is the first hole of its attribute. */
-  readonly first: boolean;
-}
+/** How a value must be written. `ambiguous` is a place that browsers may read in ways that no escaping covers. */
+export type Kind = AttributeKind | 'text' | 'tag' | 'ambiguous';
 
-/** A template's text, with quotes added where a hole had none, and the holes between the parts. */
-export interface Plan {
-  readonly parts: readonly string[];
-  readonly holes: readonly Hole[];
-}
+/** Values can add contexts, as tag and attribute names, so the cache is emptied when it has this many steps. */
+const MOST_STEPS = 20_000;
+const known = new Map<string, Context>();
+let steps = 0;
 
-type State = 'text' | 'comment' | 'rawText' | 'tag' | 'value';
+/** Finds a `<` that starts anything but a whole, plain tag of an ordinary element. */
+const NOT_PLAIN =
+  /<(?!\/?(?!svg|math|script|style|textarea|title|xmp|iframe|no|plaintext|select|frameset|pre|listing)[a-z][a-z\d-]*(?: [\w-]+(?:="[^"]*")?)* ?\/?>)/i;
 
-/** Stands for a hole while the template is scanned as one string. */
-const HOLE = '\0';
-const URL_ATTRIBUTE = /^(?:(?:xlink:)?href|src|action|formaction|data|poster|cite|background|to|from)$/;
-const RAW_TEXT = /^(?:script|style|textarea|title)$/;
+/** A place in a page: every state in which a browser may be there. */
+export class Context {
+  readonly kind: Kind;
+  /** The state that decides the kind. In the others the place is text, where any escaping is safe. */
+  readonly state: Readonly<State>;
+  /** Whether escaped text leaves the context as it is, unless it begins the end of a section. */
+  readonly stable: boolean;
+  /** Whether the place is in a comment or a CDATA section, which `-->` or `]]>` ends. */
+  readonly inSection: boolean;
+  readonly dropsLineBreak: boolean;
+  /** Whether the place is in an attribute's value that has no quotes. */
+  readonly unquoted: boolean;
+  /** Whether the place is in an attribute that holds URLs whose schemes are still open. */
+  readonly inUrl: boolean;
+  readonly #next = new Map<string, Context>();
+  #script: Script | undefined;
+  #quoted: Context | undefined;
 
-const OPENING = /<!--|<\/?[a-z\0][^\s/>]*/gi;
-const IN_TAG = /[\s/]*(?:(>)|([^\s/>][^\s/>=]*)(\s*=\s*)?)/y;
-const VALUE = /"([^"]*)"?|'([^']*)'?|((?:(?!\/>)[^\s>])*)/y;
-
-/** `start` is `'tag'` for a template of attributes that another puts inside a tag. */
-export function planOf(strings: readonly string[], start: 'text' | 'tag'): Plan {
-  const source = strings.map((part) => part.replaceAll(HOLE, '\uFFFD')).join(HOLE);
-  const holes: Hole[] = [];
-  let output = '';
-  let at = 0;
-  let state = start as State;
-  let element = '';
-  let attribute = '';
-
-  const find = (pattern: RegExp): RegExpExecArray | null => {
-    pattern.lastIndex = at;
-    return pattern.exec(source);
-  };
-  const takeUntil = (end: number, context: Hole['context']): void => {
-    const text = source.slice(at, end);
-    for (let count = text.split(HOLE).length; count > 1; count--) {
-      holes.push({ context, attribute: undefined, before: '', first: true });
-    }
-    output += text;
-    at = end;
-  };
-
-  while (at < source.length) {
-    if (state === 'text') {
-      const opening = find(OPENING);
-      takeUntil(opening?.index ?? source.length, 'text');
-      if (opening === null) break;
-      takeUntil(at + opening[0].length, 'tag');
-      element = opening[0].slice(1).toLowerCase();
-      state = element === '!--' ? 'comment' : 'tag';
-    } else if (state === 'comment' || state === 'rawText') {
-      const closing = find(state === 'comment' ? /--!?>/g : new RegExp(`</${element}[\\s/>]`, 'gi'));
-      takeUntil(
-        closing?.index ?? source.length,
-        element === 'script' || element === 'style' ? element : 'text',
-      );
-      state = 'text';
-    } else if (state === 'tag') {
-      const [token = source.slice(at), end, name = '', equals] = find(IN_TAG) ?? [];
-      takeUntil(at + token.length, 'tag');
-      attribute = name.toLowerCase();
-      if (end !== undefined) state = RAW_TEXT.test(element) ? 'rawText' : 'text';
-      else if (equals !== undefined) state = 'value';
-    } else {
-      const [token, doubleQuoted, singleQuoted, bare] = find(VALUE)!;
-      holes.push(...holesOfValue(attribute, doubleQuoted ?? singleQuoted ?? bare!));
-      output += bare?.includes(HOLE) ? `"${bare.replaceAll('"', '&quot;')}"` : token;
-      at += token.length;
-      state = 'tag';
-    }
+  private constructor(readonly states: readonly Readonly<State>[]) {
+    const strict = states.filter((state) => kindOf(state) !== 'text');
+    this.state = strict[0] ?? states[0]!;
+    this.kind = new Set(strict.map(demandsOf)).size > 1 ? 'ambiguous' : kindOf(this.state);
+    this.inSection = states.some(({ mode }) => mode === 'comment' || mode === 'cdata');
+    this.dropsLineBreak = states.some((state) => state.dropsLineBreak);
+    this.inUrl = /^(?:url|codeUrl|srcset|values|refresh)$/.test(this.kind);
+    this.unquoted = this.state.mode === 'value' && this.state.quote === '';
+    this.stable = states.every((state) => state.pending === '' && state.mode !== 'tag');
   }
-  return { parts: output.split(HOLE), holes };
+
+  /** The one context for these states. */
+  static of(states: readonly Readonly<State>[]): Context {
+    const distinct = new Map(states.map((state) => [JSON.stringify(state), state]));
+    const key = [...distinct.keys()].sort().join();
+    let context = known.get(key);
+    if (context === undefined) known.set(key, (context = new Context([...distinct.values()])));
+    return context;
+  }
+
+  /** The context after a piece of a template. */
+  after(text: string): Context {
+    let next = this.#next.get(text);
+    if (next === undefined) this.#next.set(text, (next = this.read(text)));
+    return next;
+  }
+
+  /** The context after `html.raw`. Plain markup is often new on each page, so it is only searched. */
+  afterRaw(text: string): Context {
+    return this === PAGE && !NOT_PLAIN.test(text) ? this : this.after(text);
+  }
+
+  /** The context after text that is not worth remembering. */
+  read(text: string): Context {
+    // Long text counts for more, which bounds the memory that the cache holds.
+    steps += 1 + (text.length >> 9);
+    if (steps > MOST_STEPS) Context.#forget();
+    return Context.of(this.states.flatMap((state) => tokenize(state, text)));
+  }
+
+  /** The context once a double quote is put before the unquoted value. */
+  get quoted(): Context {
+    return (this.#quoted ??= Context.of(
+      this.states.flatMap((state) =>
+        state.mode === 'value' ? { ...state, quote: '"' } : tokenize(state, '"'),
+      ),
+    ));
+  }
+
+  /** Where a value stands in the script, if the kind is `script`. */
+  get script(): Script {
+    return (this.#script ??= scriptOf(this.state));
+  }
+
+  static #forget(): void {
+    for (const [key, context] of known) {
+      context.#next.clear();
+      if (context !== PAGE) known.delete(key);
+    }
+    steps = 0;
+  }
 }
 
-function holesOfValue(attribute: string, value: string): Hole[] {
-  const context = contextOf(attribute, value);
-  return value
-    .split(HOLE)
-    .slice(0, -1)
-    .map((before, index) => ({ context, attribute, before, first: index === 0 }));
+/** Ordinary HTML text, where a page starts. */
+export const PAGE: Context = Context.of([START]);
+
+function kindOf(state: Readonly<State>): Kind {
+  const { mode, kind } = state;
+  if (mode === 'value') {
+    return (kind === 'url' || kind === 'codeUrl') && /^javascript:/i.test(bareUrl(state.value))
+      ? 'script'
+      : kind;
+  }
+  if (mode === 'tag' || (mode === 'text' && /^<(?!!)/.test(state.pending))) return 'tag';
+  if (mode === 'comment' || mode === 'bogusComment') return 'text';
+  const element = mode === 'raw' ? state.element : codeElementOf(state.tree);
+  return element === 'script' || element === 'style' ? element : 'text';
 }
 
-function contextOf(attribute: string, value: string): Hole['context'] {
-  if (attribute.startsWith('on')) return 'script';
-  if (attribute === 'style' || attribute === 'srcdoc') return attribute;
-  // A name that is itself a hole may turn out to be `href`.
-  if (!URL_ATTRIBUTE.test(attribute) && !attribute.includes(HOLE)) return 'attribute';
-  if (/^\s*javascript:/i.test(value)) return 'script';
-  // In `/books/${id}` the template has settled the scheme, so there is nothing to check.
-  return /^[^\0:]*[/?#]|^\s*(?:https?|mailto|tel):/i.test(value) ? 'attribute' : 'url';
+/** Two states with the same demands take the same text for any value. */
+function demandsOf(state: Readonly<State>): string {
+  const kind = kindOf(state);
+  const inValue = state.mode === 'value' ? [state.kind, state.quote, state.value] : [];
+  return [kind, kind === 'script' && scriptOf(state).mode, ...inValue].join();
+}
+
+function scriptOf(state: Readonly<State>): Script {
+  let { script } = state;
+  if (state.mode === 'value') {
+    let code = decodeReferences(state.value);
+    // A `javascript:` URL loses its line breaks and is percent-decoded before it runs.
+    if (state.kind !== 'script') {
+      code = code
+        .slice(code.indexOf(':') + 1)
+        .replace(/[\t\n\r]/g, '')
+        .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+    }
+    script = readScript(SCRIPT, code);
+  } else script = readScript(script, state.pending);
+  // A value follows, so a last slash starts no comment.
+  return script.pending === '' ? script : readScript(script, ' ');
 }

@@ -45,9 +45,7 @@ export function escapeJson(json: string): string {
   );
 }
 
-/** Whether following the URL would run what it holds. Browsers ignore the spaces and controls in it. */
-export function runsCode(url: string): boolean {
-  if (!url.includes(':')) return false;
-  const bare = url.replace(/[\p{Cc} ]/gu, '');
-  return /^(?:javascript:|vbscript:|data:(?!image\/(?:png|gif|jpeg|webp|avif)[;,]))/i.test(bare);
+/** JSON for a single-quoted string, with the backslashes doubled that `JSON.parse` must still see. */
+export function escapeQuotedJson(json: string): string {
+  return json.replace(/\\(?:u00[01]|[^u])/g, (escape) => escape.replaceAll('\\', '\\\\'));
 }

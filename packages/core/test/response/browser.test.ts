@@ -45,3 +45,36 @@ test.runIf(browserPath)(
     });
   },
 );
+
+test.runIf(browserPath)(
+  'Chromium runs no value after foreign content, and keeps what the template says',
+  { timeout: 120_000 },
+  async () => {
+    const url = 'javascript:void(window.ran = true)';
+    // prettier-ignore
+    const markup = html`<!doctype html>
+    <style>p::after { content: "\2014" }</style>
+    <svg><title/></svg><a href="${url}">a</a>
+    <svg>${html`<style/><a href="${url}"></a>`}</svg><!--><a href="${url}">b</a>
+    <p></p><input disabled=${false}><textarea>${'\na'}</textarea><pre>${'\nb'}</pre>
+    <script>var flag = ${false}, data = JSON.parse('${html.json(TEXT)}')</script>`;
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    await page.setContent(String(markup));
+    const found = await page.evaluate(`({
+    links: [...document.querySelectorAll('a')].map((a) => a.getAttribute('href')),
+    dash: getComputedStyle(document.querySelector('p'), '::after').content,
+    disabled: document.querySelector('input').disabled,
+    texts: [document.querySelector('textarea').value, document.querySelector('pre').textContent, data],
+    flag,
+  })`);
+    expect(found).toEqual({
+      links: Array(3).fill('about:invalid#'),
+      dash: '"\u2014"',
+      disabled: false,
+      texts: ['\na', '\nb', TEXT],
+      flag: false,
+    });
+  },
+);

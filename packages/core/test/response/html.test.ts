@@ -30,6 +30,41 @@ test.each([
   [html`<script>if (a<b) f(${html.json('</script>')}, ${1})</script>${'<'}`, '<script>if (a<b) f("\\u003c/script\\u003e", 1)</script>&lt;'],
   [html`<a onclick="f(${html.json({ a: "'" })})">`, '<a onclick="f({&quot;a&quot;:&quot;\\u0027&quot;})">'],
   [html`<!-- <script> ${'-->'} --><textarea><a b=${'</textarea>'}</textarea>`, '<!-- <script> --&gt; --><textarea><a b=&lt;/textarea&gt;</textarea>'],
+  // Foreign content, comments and raw text
+  [html`<svg><title/></svg><a href="${script}">`, '<svg><title/></svg><a href="about:invalid#">'],
+  [html`<svg><style><a href="${script}">`, '<svg><style><a href="about:invalid#">'],
+  [html`<svg>${html`<title><a href="${script}">`}`, '<svg><title><a href="about:invalid#">'],
+  [html`${html.raw('<svg>')}<title/><a href="${script}">`, '<svg><title/><a href="about:invalid#">'],
+  [html`<svg><desc><textarea><a href="${'javascript:'}">`, '<svg><desc><textarea><a href="javascript:">'],
+  [html`<!--><a href="${script}">`, '<!--><a href="about:invalid#">'],
+  [html`<!-- ${'--'}><b> -->`, '<!-- -- ><b> -->'],
+  [html`<title></${'title '}>`, '<title></&#116;itle >'],
+  [html`<noscript><img src=${script}></noscript>`, '<noscript><img src="about:invalid#"></noscript>'],
+  [html`<textarea>${html`<a id=${'a'}>`}</textarea>`, '<textarea><a id="a"></textarea>'],
+  [html`${html`<a href="`}${script}">`, '<a href="about:invalid#">'],
+  [html`<svg>${html`<g>${new Set(['a']).values()}</g>`}</svg>`, '<svg><g>a</g></svg>'],
+  // URLs
+  [html`<a href="&#106;${'avascript:x'}">`, '<a href="&#106;about:invalid#">'],
+  [html`<a href="java&#${'115;cript:x'}">`, '<a href="java&#about:invalid#">'],
+  [html`<a href="${'javascript'}&colon;x">`, '<a href="about:invalid#&colon;x">'],
+  [html`<img src="data:${'image/png'};base64,${'AA'}">`, '<img src="data:image/png;base64,AA">'],
+  [html`<animate values="/a;${script}"/>`, '<animate values="/a;about:invalid#"/>'],
+  [html`<meta http-equiv=refresh content="0;url=${script}">`, '<meta http-equiv=refresh content="0;url=about:invalid#">'],
+  [html`<meta name=description content="${'5 JavaScript: tips'}">`, '<meta name=description content="5 JavaScript: tips">'],
+  [html`<script src="${'data:image/png,x'}"></script><base href="/${'/a.example'}">`, '<script src="about:invalid#"></script><base href="/about:invalid#">'],
+  [html`<a href="javascript:f(${html.json('%22')})">`, '<a href="javascript:f(&quot;\\u002522&quot;)">'],
+  // Scripts
+  [html`<script>JSON.parse('${html.json('"')}')</script>`, `<script>JSON.parse('"\\\\""')</script>`],
+  [html`<script>a = ${false}; b = ${null}; f(${false}, { c: ${false} })</script>`, '<script>a = false; b = null; f(false, { c: false })</script>'],
+  [html`<script>a(); ${false} b({ c, ${false} }, [${undefined}])</script>`, '<script>a();  b({ c,  }, [])</script>'],
+  [html`<a onclick="${html`f("a", ${false})`}">`, '<a onclick="f(&quot;a&quot;, false)">'],
+  [html`<a onclick="return ${false}" onblur=a=${false} id=b>`, '<a onclick="return false" onblur="a=false" id=b>'],
+  [html`<script>if (${null}) for (; ${false}; );</script>`, '<script>if (null) for (; false; );</script>'],
+  // Boolean attributes, line breaks and backslashes
+  [html`<input disabled=${false} checked="${null}" required=${true} value=${false}>`, '<input required="true" value="">'],
+  [html`<input a=b ${html`disabled=${false}`} hidden='${undefined}'/><x-y busy=${false}>`, '<input a=b  /><x-y>'],
+  [html`<textarea>${'\na'}</textarea><pre>${''}${html`${'\r\nb'}`}${'\n'}</pre>`, '<textarea>\n\na</textarea><pre>\n\r\nb\n</pre>'],
+  [html`<style>a::after { content: "\2014\a0" }</style>`, '<style>a::after { content: "\\2014\\a0" }</style>'],
 ])('%s', (markup, expected) => {
   expect(String(markup)).toBe(expected);
 });
@@ -43,6 +78,20 @@ test.each([
   () => html`<a ${'a=b'}>`,
   () => html`<a ${'onclick'}="${'x'}">`,
   () => html`${Promise.resolve('x')}`,
+  () => html`<script>f("${html.json('x')}")</script>`,
+  () => html`<script>f(\`${html.json('x')}\`)</script>`,
+  () => html`<script>/* ${html.json('x')} */</script>`,
+  () => html`<script>f(/${html.json('x')}/)</script>`,
+  () => html`<script>f("${html`${html.json('x')}`}")</script>`,
+  () => html`<a onclick="f(&quot;${html.json('x')}&quot;)">`,
+  () => html`<svg><script>f(&#34;${html.json('x')}&#34;)</script>`,
+  () => html`<script><!--<script></script>${'x'}`,
+  () => html`${[html`<script>`, 'x']}</script>`,
+  () => html`<s${'cript'}>${'x'}`,
+  () => html`<a ${[html`id=`, 'a b']}>`,
+  () => html`<iframe srcdoc="<script>${'x'}</script>">`,
+  () => html`<iframe srcdoc="&lt;a href='${'x'}'>">`,
+  () => html`<noscript><a title="</noscript><script>${html.json('x')}">`,
   () => html('<b>'),
   () => html(['<b>']),
 ])('what cannot be made safe is refused (%#)', (render) => {
@@ -62,3 +111,9 @@ test('any text comes back from its escapes, and adds no markup', () => {
     { seed: 3 },
   );
 });
+
+test('templates are still read rightly after values have filled the cache of contexts', () => {
+  const link = (name) => String(html`<p>${html`<a data-${name} href="${script}"></a>`}</p>`);
+  for (let count = 0; count < 12_000; count++) link(`a${count}`);
+  expect(link('b')).toBe('<p><a data-b href="about:invalid#"></a></p>');
+}, 60_000);

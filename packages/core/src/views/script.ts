@@ -1,0 +1,95 @@
+// Follows JavaScript far enough to tell code from strings, comments and regular expressions.
+
+/** Where the text so far has left a script. */
+export interface Script {
+  /** `code`, or what opened the string, comment, regular expression or character class. */
+  readonly mode: 'code' | "'" | '"' | '`' | '//' | '/*' | '/' | '[';
+  /** The last token. `item` is one before an argument or element; `head` is a keyword such as `if`. */
+  readonly last: 'start' | 'statement' | 'operand' | 'operator' | 'item' | 'head' | 'dot';
+  /** The open brackets. `h` is the parenthesis after a `head`, and `$` a substitution in a template literal. */
+  readonly open: string;
+  /** A last character whose meaning depends on the next. */
+  readonly pending: string;
+}
+
+/** The start of a script. */
+export const SCRIPT: Script = { mode: 'code', last: 'start', open: '', pending: '' };
+
+const CODE = /\s+|(?:[\w$#]|[^\0-\x7f\s])+|\/[/*]|<!--|\+\+|--|\.\.\.|[^]/y;
+const QUOTED = /\\\r\n|\\[^]|\$\{|[^]/y;
+const COMMENT = /\*\/|[^]/y;
+const KEYWORD = /^(?:await|case|default|delete|in|instanceof|new|of|return|throw|typeof|void|yield)$/;
+
+/** The state after `text`. */
+export function readScript(from: Script, text: string): Script {
+  let { mode, last, open } = from;
+  const source = from.pending + text;
+  for (let at = 0; at < source.length;) {
+    const pattern = mode === 'code' ? CODE : mode === '/*' || mode === '//' ? COMMENT : QUOTED;
+    pattern.lastIndex = at;
+    const token = pattern.exec(source)![0];
+    at += token.length;
+    if (at === source.length && token.length === 1) {
+      if ((mode === 'code' ? '/' : mode === '/*' ? '*' : '\\$').includes(token)) {
+        return { mode, last, open, pending: token };
+      }
+    }
+    if (mode === 'code') {
+      if (/^\s/.test(token)) continue;
+      if (token === '//' || token === '<!--') mode = '//';
+      else if (token === '/*') mode = token;
+      else if (token === '"' || token === "'" || token === '`' || (token === '/' && last !== 'operand')) {
+        mode = token;
+        last = 'operand';
+      } else if ('([{'.includes(token)) {
+        open += token === '(' && last === 'head' ? 'h' : token;
+        last = token === '{' ? 'statement' : 'item';
+      } else if (')]}'.includes(token)) {
+        const opener = open.at(-1);
+        open = open.slice(0, -1);
+        if (opener === '$') mode = '`';
+        last = opener === 'h' || opener === '{' ? 'statement' : 'operand';
+      } else last = kindOf(token, last, open);
+    } else if (mode === '/*') {
+      if (token === '*/') mode = 'code';
+    } else if (mode === '//') {
+      if (/[\n\r\u2028\u2029]/.test(token)) mode = 'code';
+    } else if (mode === '`' && token === '${') {
+      mode = 'code';
+      last = 'operator';
+      open += '$';
+    } else if (mode === '/' && token === '[') mode = '[';
+    else if (mode === '[' && token === ']') mode = '/';
+    else if ((token === mode && mode !== '[') || (mode !== '`' && /^[\n\r]/.test(token))) mode = 'code';
+  }
+  return { mode, last, open, pending: '' };
+}
+
+function kindOf(token: string, last: Script['last'], open: string): Script['last'] {
+  if (token === ';') return 'statement';
+  if (token === ',') return open.endsWith('{') ? 'statement' : 'item';
+  if (token === '.') return 'dot';
+  if (token === '++' || token === '--') return last;
+  if (!/^[\w$#\x80-\uffff]/.test(token)) return 'operator';
+  if (last === 'dot') return 'operand';
+  if (/^(?:if|for|while|with)$/.test(token) || (token === 'await' && last === 'head')) return 'head';
+  if (token === 'else' || token === 'do') return 'statement';
+  return KEYWORD.test(token) ? 'operator' : 'operand';
+}
+
+/**
+ * The code for `false`, `null` or `undefined` before the text `after`: the word where an operand belongs, and
+ * nothing where the value stands for code that was left out, as in `${debug && html`log();`}`.
+ */
+export function spell(value: false | null | undefined, { mode, last, open }: Script, after: string): string {
+  if (mode !== 'code') return value === false ? 'false' : '';
+  let isOperand: boolean;
+  if (open.endsWith('h') && (last === 'item' || last === 'statement')) isOperand = true;
+  else if (last === 'start' || last === 'statement') {
+    isOperand = /^\s*[?&|=]/.test(after) || (value === false && last === 'start' && /^\s*<\//.test(after));
+  } else if (last === 'item') {
+    isOperand =
+      after !== '' && !/^\s*[\w$"'`{[]/.test(after) && (value === false || !/^\s*[)\]]/.test(after));
+  } else isOperand = last === 'operator' && !/^ *[\w$"'`{]/.test(after);
+  return isOperand ? String(value) : '';
+}
