@@ -90,7 +90,7 @@ export class AppState {
     this.basePath = this.requestSettings.basePath;
     this.Context = contextClass(plugins);
     this.logs = logger !== false;
-    if (this.logs) this.#log = createLogger(logger, this.requestSettings.secrets, options.unredacted);
+    if (this.logs) this.#log = createLogger(logger, options.secrets ?? [], options.unredacted);
     this.hints = this.logs && process.env['NODE_ENV'] !== 'production' ? new Hints() : undefined;
 
     const hooks = (name: 'onRequest' | 'onMatch' | 'onResponse'): [Handler, string][] =>

@@ -2,7 +2,6 @@ import { ChainringError } from '@chainring/dispatcher';
 import { CHECKED_LATER, checkOptions, FLAG, type Rules } from '../app/check-options.js';
 import { cookie } from '../request/load.js';
 import type { IncomingRequest } from '../request/request.js';
-import { sign } from './signing.js';
 
 /** The options of `c.res.cookie`. */
 export interface CookieOptions {
@@ -62,7 +61,7 @@ export function serializeCookie(
     refuse('has a `path` or `domain`, which its prefix forbids', 'Leave them out, or name it `__Secure-…`.');
   }
 
-  const text = options.signed ? sign(req.settings.secrets, name, value) : value;
+  const text = options.signed ? req.settings.signer.sign(name, value) : value;
   let header: string;
   try {
     header = cookie().serialize(name, text, {

@@ -77,7 +77,7 @@ export class IncomingRequest implements HttpRequest {
   }
 
   get signedCookies(): Cookies {
-    return (this.#signedCookies ??= verifyCookies(this.cookies, this.settings.secrets));
+    return (this.#signedCookies ??= verifyCookies(this.settings.signer, this.headers.cookie));
   }
 
   get headers(): IncomingHttpHeaders {

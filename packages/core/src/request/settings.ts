@@ -1,4 +1,5 @@
 import type { Parsers } from '../body/parsers.js';
+import { CookieSigner } from '../cookies/signer.js';
 import { badOption } from './bad-option.js';
 import { compileTrust, type Trust } from './proxy.js';
 
@@ -37,7 +38,7 @@ export interface RequestOptions {
 
 export interface RequestSettings {
   readonly basePath: string;
-  readonly secrets: readonly string[];
+  readonly signer: CookieSigner;
   readonly trust: Trust | undefined;
   readonly parsers: Parsers | undefined;
   readonly uploadDir: string | undefined;
@@ -59,7 +60,7 @@ export function requestSettings(options: RequestOptions, limits: BodyLimits): Re
   const { basePath = '', secrets = [], trustProxy, parsers, uploadDir } = options;
   return {
     basePath: checkBasePath(basePath),
-    secrets: checkSecrets(secrets),
+    signer: new CookieSigner(checkSecrets(secrets)),
     trust: compileTrust(trustProxy),
     parsers: parsers && checkParsers(parsers),
     uploadDir,
@@ -76,7 +77,7 @@ function checkBasePath(basePath: string): string {
 function checkSecrets(secrets: readonly unknown[]): readonly string[] {
   const isStrong = (secret: unknown): secret is string =>
     typeof secret === 'string' && secret.length >= MIN_SECRET_LENGTH;
-  if (Array.isArray(secrets) && secrets.every(isStrong)) return [...secrets];
+  if (Array.isArray(secrets) && secrets.every(isStrong)) return secrets;
   throw badOption(
     `\`secrets\` must be a list of strings, each of ${MIN_SECRET_LENGTH} characters or more.`,
     'Make one with `openssl rand -base64 32`, and check that its environment variable is set.',
