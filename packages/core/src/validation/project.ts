@@ -50,7 +50,7 @@ function fitting(choice: Choice, value: unknown, { document }: Shape): readonly 
 /** For a result, which is seen as `JSON.stringify` would see it, and is checked only afterwards. */
 export function projectOutput(result: unknown, shape: Shape): unknown {
   if (typeof result !== 'object' || result === null) return result;
-  const value = asJson(result);
+  const value = (result as Data)['toJSON'] === undefined ? result : asJson(result);
   return typeof value === 'object' && value !== null ? settleOutput(value, shape) : value;
 }
 

@@ -55,7 +55,7 @@ export function resultFilter(
 }
 
 function ifWriteOnly(outline: Outline): Outline | undefined {
-  return outline.mayHave(({ writeOnly }) => writeOnly === true) ? outline : undefined;
+  return outline.hasWriteOnly(outline.root) ? outline : undefined;
 }
 
 /** A library describes JSON, so a value is tested as it would be sent: cut down, with its dates as text. */

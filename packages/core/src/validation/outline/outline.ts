@@ -28,7 +28,7 @@ export interface Reader<Of> {
 }
 
 /** A lazy schema can make new schemas without end, so a search stops after this many. */
-const MAX_SEARCHED = 5000;
+const MAX_SEARCHED = 1000;
 
 /**
  * The structure of a schema of any library. It is read from the library's own objects, since a description in
@@ -36,6 +36,7 @@ const MAX_SEARCHED = 5000;
  */
 export class Outline<Of extends object = object> {
   readonly #parts = new WeakMap<Of, Parts<Of>>();
+  readonly #hasWriteOnly = new WeakMap<Of, boolean>();
 
   constructor(
     readonly root: Of,
@@ -48,9 +49,17 @@ export class Outline<Of extends object = object> {
     return parts;
   }
 
-  /** Whether any schema within it passes `test`. In doubt it says yes. */
-  mayHave(test: (parts: Parts<Of>, schema: Of) => boolean): boolean {
-    const found = new Set([this.root]);
+  /** Whether anything within a schema may be write-only. */
+  hasWriteOnly(schema: Of): boolean {
+    let has = this.#hasWriteOnly.get(schema);
+    if (has === undefined)
+      this.#hasWriteOnly.set(schema, (has = this.mayHave(({ writeOnly }) => writeOnly === true, schema)));
+    return has;
+  }
+
+  /** Whether any schema within `start` passes `test`. In doubt it says yes. */
+  mayHave(test: (parts: Parts<Of>, schema: Of) => boolean, start = this.root): boolean {
+    const found = new Set([start]);
     for (const schema of found) {
       const parts = this.parts(schema);
       if (test(parts, schema) || parts.select !== undefined || found.size > MAX_SEARCHED) return true;
@@ -100,8 +109,9 @@ export function schemasOfField<Of>(applying: readonly Parts<Of>[], name: string)
 
 /** The schemas of one item of a list that has `length` items. */
 export function schemasOfItem<Of>(applying: readonly Parts<Of>[], index: number, length: number): Of[] {
-  return applying.flatMap(({ prefix, items, postfix }) => {
-    const schema = prefix?.[index] ?? postfix?.[index - length + postfix.length] ?? items;
-    return schema === undefined ? [] : [schema];
-  });
+  return applying
+    .map(
+      ({ prefix, items, postfix }) => prefix?.[index] ?? postfix?.[index - length + postfix.length] ?? items,
+    )
+    .filter((schema) => schema !== undefined);
 }

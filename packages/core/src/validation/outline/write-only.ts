@@ -38,7 +38,7 @@ export function dropWriteOnly(checked: unknown, given: unknown, outline: Outline
   };
 
   const visit = (original: unknown, before: unknown, schemas: readonly object[]): unknown => {
-    if (schemas.length === 0) return original;
+    if (!schemas.some((schema) => outline.hasWriteOnly(schema))) return original;
     const applying = applyingTo(original, before, schemas);
     if (applying.some(({ writeOnly }) => writeOnly)) return DROPPED;
     if (!describesFields(applying) && !describesItems(applying)) return original;
@@ -52,7 +52,9 @@ export function dropWriteOnly(checked: unknown, given: unknown, outline: Outline
         visit(item, earlier[index], schemasOfItem(applying, index, value.length)),
       );
       // The items of a tuple keep their places.
-      return items.flatMap((item) => (item !== DROPPED ? [item] : isTuple ? [null] : []));
+      return isTuple
+        ? items.map((item) => (item === DROPPED ? null : item))
+        : items.filter((item) => item !== DROPPED);
     }
     const kept: Data = {};
     let dropped: Data | undefined;
