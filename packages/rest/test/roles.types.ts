@@ -195,3 +195,28 @@ rest.simpleCrud(branch, { ...whole, scope: () => {} });
 rest.simpleCrud(api, { ...whole, scope: (c) => ({ branch: c.captures.branch }) });
 // @ts-expect-error Fixed values go in `resultCond`.
 rest.simpleCrud(api, { ...whole, scope: { branch: 1 } });
+// @ts-expect-error One of the columns is misspelt.
+rest.simpleCrud(branch, { ...whole, scope: (c) => ({ branch: c.captures.branch, knid: 'novel' }) });
+// @ts-expect-error The value may be missing.
+rest.simpleCrud(branch, { ...whole, scope: (c) => ({ branch: c.stash.staff.at(0)?.length }) });
+// @ts-expect-error There may be no column.
+rest.simpleCrud(branch, { ...whole, scope: (c) => (c.stash.staff.length > 0 ? { branch: 1 } : {}) });
+// @ts-expect-error There may be no scope.
+rest.simpleCrud(branch, { ...whole, scope: (c) => (c.stash.staff.length > 0 ? { branch: 1 } : undefined) });
+// @ts-expect-error There is no column.
+rest.simpleCrud(branch, { ...whole, scope: () => ({}) });
+rest.simpleCrud(branch, {
+  ...whole,
+  scope: (c) => (c.stash.staff.length > 0 ? { branch: 1 } : { branch: 1, kind: 'verse' }),
+});
+rest.simpleCrud(branch, { ...whole, db: (c) => c.stash.db, scope: () => ({ branch: 1 }) });
+rest
+  .simpleCrud(branch, {
+    ...whole,
+    scope: (c) => ({ branch: c.captures.branch }),
+    db: (c) => c.stash.db,
+    create: (_c, { values, insert }) => insert(values),
+  })
+  .object.get('x', (c) => c.stash.object.title);
+const scoped = { ...whole, scope: (c: { captures: { branch: number } }) => ({ branch: c.captures.branch }) };
+rest.autoResult(rest.autoObject(rest.autoBase(branch, scoped), scoped), scoped);

@@ -45,9 +45,10 @@ export function autoBase<
   DB = SomeTables,
   Name extends keyof DB & string = never,
   const Declared = never,
+  Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
-  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & BaseConfig<DB[Name], Declared>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> & BaseConfig<DB[Name], Declared>,
 ): BaseLink<Stash, Captures, Owners, Home, DB, Name> {
   const settings = new Settings('AutoBase', config);
   const base = declareBase(parent as never, settings);

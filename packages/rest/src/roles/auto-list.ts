@@ -15,6 +15,7 @@ import { defaultOrder } from './order.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
+import { warnOfUnusedReferences } from './references.js';
 import { scopeEndpoint, scopeOf } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
 import { Write } from './write.js';
@@ -117,6 +118,7 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
   guard(post, settings, { POST: 'createRoles' });
   scopeEndpoint(post, settings);
   input.completeRefusals(post);
+  warnOfUnusedReferences(post, settings);
   const answer = { status: 201, schema: idSchema(settings), headers: ['Location'] };
   return post.onStart((action) => describe(action, 'POST', { answers: [answer], errors: [403, 409] }));
 }
@@ -147,9 +149,10 @@ export function autoList<
   const Body extends Schema = Schema,
   Without extends Config.Verb = never,
   KeyName extends string = 'id',
+  Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoList', Stash, DB, Name>>,
-  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.VerbConfig<Without> &
     Config.InputConfig<Context<Stash, Captures>, DB[Name], Body> &
     Config.AccessConfig<Context<Stash, Captures>> &

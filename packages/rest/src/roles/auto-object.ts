@@ -86,9 +86,11 @@ export function autoObject<
   const Declared = never,
   ObjectKey extends string = never,
   Capture extends string = never,
+  Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoObject', Stash, DB, Name>>,
-  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & ObjectConfig<ObjectKey, Capture>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
+    ObjectConfig<ObjectKey, Capture>,
 ): ObjectLink<Stash, Captures, Owners, Home, Name, RowOf<DB[Name], Declared>, ObjectKey, Capture> {
   return declareObject(parent as never, new Settings('AutoObject', config)) as never;
 }

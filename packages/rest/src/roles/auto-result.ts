@@ -13,6 +13,7 @@ import { ClaimedRow } from './claimed-row.js';
 import { Input } from './input.js';
 import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
 import { partialSchema } from './partial-schema.js';
+import { warnOfUnusedReferences } from './references.js';
 import { scopeEndpoint } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
 import { Write } from './write.js';
@@ -110,6 +111,7 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
   guard(endpoint, settings, { [method]: 'updateRoles' });
   scopeEndpoint(endpoint, settings);
   input.completeRefusals(endpoint);
+  warnOfUnusedReferences(endpoint, settings);
   const answers = [{ status: 202, schema: idSchema(settings), headers: ['Location'] }];
   return endpoint.onStart((action) =>
     describe(action, method, { parameters: IF_MATCH, answers, errors: [403, 409, 412] }),
@@ -170,10 +172,11 @@ export function autoResult<
   const Body extends Schema = Schema,
   ObjectKey extends string = never,
   Without extends Config.Verb = never,
+  Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home> &
     NoInfer<NeedsCollection<'AutoResult', Stash, DB, Name> & NeedsObject<'AutoResult', Stash, ObjectKey>>,
-  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.VerbConfig<Without> &
     Config.ObjectConfig<ObjectKey, string> &
     Config.InputConfig<Context<Stash, Captures>, DB[Name], Body> &

@@ -73,9 +73,10 @@ export function simpleCrud<
   Capture extends string = never,
   Without extends Config.Verb = never,
   KeyName extends string = 'id',
+  Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
-  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.ObjectConfig<ObjectKey, Capture> &
     Config.VerbConfig<Without> &
     Config.InputConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB[Name], Body> &
@@ -138,9 +139,10 @@ export function assignCollection<
   const Declared = never,
   ObjectKey extends string = never,
   Capture extends string = never,
+  Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
-  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+  config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.ObjectConfig<ObjectKey, Capture> &
     Config.BaseConfig<DB[Name], Declared> &
     Config.AccessConfig<Context<Stash, Captures>> &

@@ -48,11 +48,12 @@ export function listAutocomplete<
   DB = SomeTables,
   Name extends keyof DB & string = never,
   const Declared = never,
+  Scoped = never,
 >(
   endpoint: Listing &
     SomeEndpoint<Stash, Captures> &
     NoInfer<NeedsCollection<'ListAutocomplete', Stash, DB, Name>>,
-  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Required<AutocompleteConfig<Declared>> &
     Omit<PageConfig<Declared>, 'resultAttr'>,
 ): Listing {

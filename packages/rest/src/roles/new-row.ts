@@ -1,4 +1,5 @@
 // The row that a POST makes. Finding its key in the collection proves nothing where an older row has that key too.
+import { isDeepStrictEqual } from 'node:util';
 import { isExpression } from 'kysely';
 import type { Row } from '../data/database.js';
 import type { Rows } from '../data/rows.js';
@@ -30,13 +31,17 @@ export class NewRow {
     if (given === undefined || given === null || isExpression(given))
       return ((await table.insert(db, encoded)) ?? write.refuse(notWritten())).key;
 
-    const freeIn = await this.#whereFree(given);
+    const { rows, taken } = await this.#rivals(given);
     // A taken key is inserted all the same, so that a hook can catch the database's own error and try another.
     const inserted = await table.insert(db, encoded);
-    if (freeIn === undefined) return write.refuseKey();
+    if (taken.length > 0) {
+      // The table may be declared to replace the older row.
+      const now = await rows.find(given);
+      if (now.length !== 1 || taken.length !== 1 || isDeepStrictEqual(now, taken)) write.refuseKey();
+    }
     // A trigger that puts the row in a child table reports none.
-    if (inserted === undefined && (await freeIn.find(given)).length === 0) write.refuse(notWritten());
-    this.#freeIn.set(String(given), freeIn);
+    if (inserted === undefined && (await rows.find(given)).length === 0) write.refuse(notWritten());
+    this.#freeIn.set(String(given), rows);
     return inserted ? inserted.key : given;
   }
 
@@ -53,9 +58,10 @@ export class NewRow {
     if (freeIn === undefined && (await rows.missesNewRow(key))) this.#write.refuseOutside();
   }
 
-  async #whereFree(key: unknown): Promise<Rows | undefined> {
-    for (const rows of [this.#rows, this.#owned])
-      if (rows && (await rows.find(key)).length === 0) return rows;
-    return undefined;
+  /** The rows among which this key must be the only one, and those of them that have it. */
+  async #rivals(key: unknown): Promise<{ rows: Rows; taken: Row[] }> {
+    const taken = await this.#rows.find(key);
+    if (taken.length === 0 || this.#owned === undefined) return { rows: this.#rows, taken };
+    return { rows: this.#owned, taken: await this.#owned.find(key) };
   }
 }

@@ -69,9 +69,10 @@ export function order<
   DB = SomeTables,
   Name extends keyof DB & string = never,
   const Declared = never,
+  Scoped = never,
 >(
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Order', Stash, DB, Name>>,
-  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> & Required<OrderConfig<Declared>>,
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> & Required<OrderConfig<Declared>>,
 ): Listing {
   const settings = new Settings('Order', config);
   settings.required('orderOk', 'List the columns that a client may order by.');

@@ -84,9 +84,10 @@ export function search<
   DB = SomeTables,
   Name extends keyof DB & string = never,
   const Declared = never,
+  Scoped = never,
 >(
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Search', Stash, DB, Name>>,
-  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared> &
+  config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Required<SearchConfig<DB[Name], Declared>>,
 ): Listing {
   const settings = new Settings('Search', config);

@@ -18,7 +18,7 @@ type KeyOf<Row, KeyName> = KeyName extends keyof Row ? NonNullable<Row[KeyName]>
 export type Who<C> = 'anyone' | 'signedIn' | readonly string[] | ((c: NoInfer<C>) => Awaitable<boolean>);
 
 /** What every role that reads a table is told of it. */
-export interface TableConfig<C, DB, Name extends keyof DB, Declared> {
+export interface TableConfig<C, DB, Name extends keyof DB, Declared, Scoped> {
   /** The database, or a function that finds it for a request. */
   readonly db: Kysely<DB> | ((c: NoInfer<C>) => Kysely<DB>);
   /** The table. */
@@ -31,7 +31,9 @@ export interface TableConfig<C, DB, Name extends keyof DB, Declared> {
    * The column values of the rows that a request may reach, such as `(c) => ({ org_id: c.stash.org.id })`. They
    * narrow every verb, go into new rows, and never come from the client. `'all'` says that every row may be reached.
    */
-  readonly scope?: 'all' | ((c: NoInfer<C>) => Awaitable<NoInfer<ScopeOf<DB[Name], Declared>>>);
+  readonly scope?:
+    | 'all'
+    | ((c: NoInfer<C>) => Checked<Scoped, NoInfer<Awaitable<ScopeOf<DB[Name], Declared, Awaited<Scoped>>>>>);
 }
 
 export interface BaseConfig<Table, Declared> {

@@ -64,12 +64,18 @@ export type RowOf<Table, Declared> = Unnamed<{
 /** The compiler widens what a function without parameters returns, so a union of words takes any string. */
 type Widened<Value> = Value extends string ? string : Value extends number ? number : Value;
 
-/** Values that rows are compared with, as the table or a row has them. */
-export type ScopeOf<Table, Declared> = {
-  readonly [Name in keyof Selectable<Table>]?: Widened<
-    RowOf<Table, Declared>[Name] | Selectable<Table>[Name]
-  >;
-};
+/** What a scope with the `Given` columns must hold. `undefined` is no value, and there must be a column. */
+export type ScopeOf<Table, Declared, Given> = Given extends object
+  ? Record<never, never> extends Given
+    ? NoScope
+    : {
+        readonly [Name in keyof Given]: Name extends keyof Selectable<Table>
+          ? Widened<RowOf<Table, Declared>[Name] | Selectable<Table>[Name]>
+          : `The table has no column named ${Name & string}.`;
+      }
+  : NoScope;
+
+type NoScope = 'A scope gives a value for at least one column.';
 
 /** Values to write, as the table or a row has them. */
 export type ValuesOf<Table, Declared> = {
