@@ -45,7 +45,9 @@ export class Template extends Html {
       if (frameOf(context) !== PAGE || template.#end !== PAGE) throw badFrame();
       output.value(escapeHtml(markup));
     } else if (state.mode === 'value' && kind !== 'script' && kind !== 'style') {
-      output.value(markup.replaceAll('"', '&quot;').replaceAll("'", '&#39;'));
+      // Where the attribute may also be read as text, as in a `<noscript>`, a tag in it would count.
+      const special = context.states.every(({ mode }) => mode === 'value') ? /["']/g : /["'<>]/g;
+      output.value(markup.replace(special, escapeHtml));
     } else if (isInert(context, markup) && !(context.dropsLineBreak && /^[\n\r]/.test(markup))) {
       output.markup(markup, context.read(markup));
     } else fill(output, template.#parts, template.#values);

@@ -43,6 +43,7 @@ test.each([
   [html`<textarea>${html`<a id=${'a'}>`}</textarea>`, '<textarea><a id="a"></textarea>'],
   [html`${html`<a href="`}${script}">`, '<a href="about:invalid#">'],
   [html`<svg>${html`<g>${new Set(['a']).values()}</g>`}</svg>`, '<svg><g>a</g></svg>'],
+  [html`<noscript><i title="${html`</noscript>`}">`, '<noscript><i title="&lt;/noscript&gt;">'],
   // URLs
   [html`<a href="&#106;${'avascript:x'}">`, '<a href="&#106;about:invalid#">'],
   [html`<a href="java&#${'115;cript:x'}">`, '<a href="java&#about:invalid#">'],
