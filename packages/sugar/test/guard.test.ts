@@ -79,6 +79,14 @@ test('a before that returns true is logged with its own line', async () => {
   expect(lines).toMatchObject([{ msg: expect.stringContaining(placeOf('page.before(')) }]);
 });
 
+test.each([
+  [[], (_c) => {}],
+  [['CHAINRING_NOT_MIDDLEWARE'], (_c, _next) => {}],
+])('a before logs %j for the parameters of %s', async (codes, handler) => {
+  const { app, lines } = loggingApp(defineController('Root', () => get('a', () => 'a').before(handler)));
+  expect([await answer(app, '/a'), lines.map(({ code }) => code)]).toEqual(['a', codes]);
+});
+
 test("a guard is core's guard, and needs no captures to be a link", async () => {
   const sweet = defineController('Root', () => {
     privateAction('isEven', async (id) => id % 2 === 0);

@@ -82,11 +82,11 @@ test.each([
   expect(await answer(appOf(root, shop), path)).toBe(403);
 });
 
-test('a second handler of a private action is refused, not dropped', () => {
-  expect(() => defineController('Root', () => privateAction('auto', () => true, refuse))).toThrow(
-    withCode('CHAINRING_BAD_DECLARATION', 'several handlers'),
-  );
-});
+test.each([() => privateAction('auto', () => true, refuse), () => get('a', nothing).before(nothing, refuse)])(
+  'a second handler is refused, not dropped: %s',
+  (body) =>
+    expect(() => defineController('Root', body)).toThrow(withCode('CHAINRING_BAD_HANDLER', 'one handler')),
+);
 
 test.each([
   async () => ({ user: 'ann' }),

@@ -1,6 +1,5 @@
 import type { PrivateAction } from '@chainring/core';
 import type { NoLooseTest } from '../types/guard.js';
-import { badDeclaration } from './errors.js';
 import { toHandler } from './handlers.js';
 import { Scope } from './scope.js';
 
@@ -18,13 +17,6 @@ export function privateAction<
   handler: (...args: Args) => Result,
 ): PrivateAction<unknown, Args, Awaited<Result>>;
 export function privateAction(name: string, handler: unknown, ...extra: unknown[]): unknown {
-  const scope = Scope.current('privateAction');
-  const call = toHandler(handler, `"${name}"`);
-  if (extra.some((one) => typeof one === 'function')) {
-    throw badDeclaration(
-      `"${name}" got several handlers, and only the first would run.`,
-      'Pass one, and add a check with `before` on what `privateAction` returns.',
-    );
-  }
-  return scope.private(name, call);
+  // Core refuses a second handler, so it is shown all that was given.
+  return Scope.current('privateAction').private(name, toHandler(handler, `"${name}"`), ...extra);
 }

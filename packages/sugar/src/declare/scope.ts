@@ -21,7 +21,7 @@ export interface CoreEndpoint extends Action {
 }
 
 export interface CoreController extends AnyController, CoreParent {
-  private(name: string, handler: CoreHandler): Action;
+  private(name: string, handler: CoreHandler, ...extra: unknown[]): Action;
 }
 
 let open: Scope | undefined;
@@ -125,8 +125,8 @@ export class Scope {
     return withSugarModifiers(on.endpoint(name, attributes, handler));
   }
 
-  private(name: string, handler: CoreHandler): Action {
-    return this.#add(this.controller.private(name, handler));
+  private(name: string, handler: CoreHandler, ...extra: unknown[]): Action {
+    return this.#add(this.controller.private(name, handler, ...extra));
   }
 
   #add<Handle extends Action>(action: Handle): Handle {

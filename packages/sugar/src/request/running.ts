@@ -50,15 +50,23 @@ export function hasBefore(handle: object): boolean {
   return withBefore.has(handle);
 }
 
+/** Wraps a modifier. It keeps its `length`, by which core warns of a `before` that expects a `next`. */
+function inRequest(handler: SugarHandler): (c: Running, extra: unknown) => unknown {
+  const call = (c: Running, extra: unknown): unknown => storage.run(c, handler, c, extra);
+  return Object.defineProperty(call, 'length', { value: handler.length });
+}
+
 const MODIFIERS: PropertyDescriptorMap = Object.fromEntries(
   ['before', 'after', 'around'].map((when) => {
     function value(this: object, handler: unknown, ...rest: unknown[]): unknown {
       if (when === 'before') withBefore.add(this);
       const { [when]: modify } = Object.getPrototypeOf(this) as Record<string, SugarHandler>;
-      const inRequest = (c: Running, extra: unknown): unknown =>
-        storage.run(c, handler as SugarHandler, c, extra);
       // What is not a function goes to core as it is, to be refused there.
-      return modify!.call(this, typeof handler === 'function' ? inRequest : handler, ...rest);
+      return modify!.call(
+        this,
+        typeof handler === 'function' ? inRequest(handler as SugarHandler) : handler,
+        ...rest,
+      );
     }
     return [when, { value }];
   }),
