@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { describe, onTestFinished } from 'vitest';
+import { pino } from 'pino';
+import { describe, expect, onTestFinished } from 'vitest';
 import { openDatabase } from '@chainring/rest/database';
 import { hashPassword } from '@chainring/session';
 import { createClient } from '@chainring/test-client';
@@ -36,9 +37,16 @@ export function caller(client, token) {
   };
 }
 
+/** A logger that fails the test if the framework warns of the app's code, at start-up or in any request. */
+function noWarnings() {
+  const lines = [];
+  onTestFinished(() => expect(lines.filter((line) => 'remedy' in line)).toEqual([]));
+  return pino({ level: 'warn' }, { write: (line) => lines.push(JSON.parse(line)) });
+}
+
 export async function start(url) {
   const queries = [];
-  const app = await conduit(url, { logger: false, log: ({ query }) => void queries.push(query.sql) });
+  const app = await conduit(url, { logger: noWarnings(), log: ({ query }) => void queries.push(query.sql) });
   onTestFinished(() => app.close());
   const client = createClient(app);
   return { app, client, queries, url, anon: caller(client), as: (token) => caller(client, token) };

@@ -1,5 +1,6 @@
 import { createClient } from '@chainring/test-client';
-import { onTestFinished } from 'vitest';
+import { pino } from 'pino';
+import { expect, onTestFinished } from 'vitest';
 import { emptyDatabase } from '../../../packages/rest/test/database/support.js';
 import { openLibrary } from '../src/app.js';
 import { addSampleData } from '../src/data/sample-data.js';
@@ -16,11 +17,18 @@ export const PNG = Buffer.from(
   'base64',
 );
 
+/** A logger that fails the test if the framework warns of the app's code, at start-up or in any request. */
+function noWarnings() {
+  const lines = [];
+  onTestFinished(() => expect(lines.filter((line) => 'remedy' in line)).toEqual([]));
+  return pino({ level: 'warn' }, { write: (line) => lines.push(JSON.parse(line)) });
+}
+
 /** A library that lasts for the test. An empty database gets the sample data. */
 export async function library(kind, databaseUrl?) {
   const { app, db } = await openLibrary({
     databaseUrl: databaseUrl ?? (await emptyDatabase(kind)),
-    logger: false,
+    logger: noWarnings(),
   });
   onTestFinished(() => app.close());
   await addSampleData(db, PASSWORD);

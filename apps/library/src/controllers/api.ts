@@ -1,4 +1,4 @@
-// The JSON API, at /{branch}/api. Each collection is narrowed to the branch once, and that binds every verb.
+// The JSON API, at /{branch}/api. A resource's `scope` narrows every verb, and goes into each new row.
 import type { RequestContext } from '@chainring/core';
 import { formError, openApi, restController, simpleCrud } from '@chainring/rest';
 import { z } from 'zod';
@@ -22,6 +22,7 @@ const books = simpleCrud(base, {
   ...librariansWrite,
   readRoles: 'anyone',
   result: 'books',
+  scope: (c) => ({ branch_id: c.stash.branch.id }),
   objectKey: 'book',
   columns: { id: 'Int', title: 'Str', author: 'Str', year: 'Int?', summary: 'Str' },
   resultCond: { withdrawn_on: null },
@@ -33,13 +34,13 @@ const books = simpleCrud(base, {
   update: (_c, { row, values, save }) => save({ ...values, words: wordsOf({ ...row, ...values }) }),
   beforeDelete: () => ({ withdrawn_on: day() }),
 });
-books.base.after((c) => ({ collection: c.stash.collection.where('branch_id', '=', c.stash.branch.id) }));
 
 const editions = simpleCrud(books.object, {
   ...shared,
   ...librariansWrite,
   readRoles: 'anyone',
   result: 'editions',
+  scope: (c) => ({ book_id: c.stash.book.id }),
   objectKey: 'edition',
   columns: { id: 'Int', number: 'Int', format: 'Str', publisher: 'Str', copies: 'Int', on_loan: 'Int' },
   body: editionSchema,
@@ -50,12 +51,14 @@ const editions = simpleCrud(books.object, {
     return save(values);
   },
 });
-editions.base.after((c) => ({ collection: c.stash.collection.where('book_id', '=', c.stash.book.id) }));
 
 const loans = simpleCrud(base, {
   ...shared,
   readRoles: ['member'],
   result: 'loans',
+  // A librarian sees the branch's loans, and a member their own.
+  scope: ({ stash: { branch, member } }) =>
+    member?.role === 'librarian' ? { branch_id: branch.id } : { branch_id: branch.id, member_id: member!.id },
   columns: {
     id: 'Int',
     member_id: 'Int',
@@ -68,25 +71,19 @@ const loans = simpleCrud(base, {
   orderOk: ['due_on'],
   without: ['list.post', 'result.put', 'result.patch', 'result.delete'],
 });
-loans.base.after(({ stash: { collection, branch, member } }) => {
-  const ofBranch = collection.where('branch_id', '=', branch.id);
-  return {
-    collection: member?.role === 'librarian' ? ofBranch : ofBranch.where('member_id', '=', member!.id),
-  };
-});
 
 const members = simpleCrud(base, {
   ...shared,
   readRoles: ['librarian'],
   updateRoles: ['librarian'],
   result: 'members',
+  scope: (c) => ({ branch_id: c.stash.branch.id }),
   columns: { id: 'Int', name: 'Str', email: 'Str', role: 'Str' },
   searchOk: ['name', 'email', 'role'],
   orderOk: ['name'],
   body: z.object({ role: z.enum(['member', 'librarian']) }),
   without: ['list.post', 'result.delete'],
 });
-members.base.after((c) => ({ collection: c.stash.collection.where('branch_id', '=', c.stash.branch.id) }));
 
 export const apiDocument = root.get('openapi', { pathPart: 'openapi.json' }, (c) =>
   openApi(c.app, {

@@ -27,11 +27,8 @@ export function stock(available: number | null): Html {
 /** The uploaded cover, or a cloth binding drawn in CSS. The title always stands beside it, so it is not read out. */
 export function cover(c: InBranch, { id, title, author, cover_hash }: Book): Html {
   if (cover_hash) {
-    return html`<img
-      class="cover"
-      src="${c.uriFor(c.endpoints.showCover, { id }, { args: [cover_hash] })}"
-      alt=""
-    />`;
+    const url = c.uriFor(c.endpoints.showCover, { id }, { args: [cover_hash] });
+    return html`<img class="cover" src="${url}" alt="" />`;
   }
   return html`<div class="cover cloth-${id % 7} motif-${id % 4}" aria-hidden="true">
     <b>${title}</b><i></i><small>${author}</small>
