@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { formError, simpleCrud } from '@chainring/rest';
 import { openDatabase } from '@chainring/rest/database';
@@ -138,6 +138,19 @@ onBothDatabases("a hook's transaction", (openOwn, kind) => {
       await items(db, () => note(db, 'logged')).client.post('/items', { json });
       expect(queries.filter(({ parameters }) => parameters.includes('logged'))).toHaveLength(1);
     });
+  });
+
+  test('is an error when a hook leaves one open', async () => {
+    const { db } = await openOwn(tablesFor(kind, 'serial primary key'));
+    const { client, stored } = items(db, async () => note(await db.startTransaction().execute(), 'open'));
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    const ticking = setInterval(() => vi.advanceTimersByTime(1000), 5);
+    const answer = await client.request('POST', '/items', { json }).finally(() => {
+      clearInterval(ticking);
+      vi.useRealTimers();
+    });
+    expect(answer.trace.error.cause.message).toContain('a hook left a transaction open');
+    expect(await stored()).toEqual(['old', 'taken']);
   });
 
   test('of openDatabase leaves the executor alone, and is joined by an instance derived earlier', async () => {

@@ -248,6 +248,11 @@ onBothDatabases('a write', (open, kind) => {
     expect((await client.get('/pages/b')).body.title).toBe('made');
   });
 
+  test.runIf(postgres)("that a view's check option refuses is a 403", async () => {
+    const { client } = await pages(`${VIEW.slice(0, -1)} where title = 'old' with check option`);
+    await client.patch('/pages/a', { json, status: 403 });
+  });
+
   test.runIf(!postgres)('may replace a row where the table says so', async () => {
     const { client, stored } = await pages(
       `create table pages (${COLUMNS}, unique (slug) on conflict replace)`,
