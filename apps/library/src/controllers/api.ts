@@ -35,7 +35,7 @@ const books = simpleCrud(base, {
   beforeDelete: () => ({ withdrawn_on: day() }),
 });
 
-const editions = simpleCrud(books.object, {
+simpleCrud(books.object, {
   ...shared,
   ...librariansWrite,
   readRoles: 'anyone',
@@ -52,7 +52,7 @@ const editions = simpleCrud(books.object, {
   },
 });
 
-const loans = simpleCrud(base, {
+simpleCrud(base, {
   ...shared,
   readRoles: ['member'],
   result: 'loans',
@@ -72,7 +72,7 @@ const loans = simpleCrud(base, {
   without: ['list.post', 'result.put', 'result.patch', 'result.delete'],
 });
 
-const members = simpleCrud(base, {
+simpleCrud(base, {
   ...shared,
   readRoles: ['librarian'],
   updateRoles: ['librarian'],
