@@ -9,7 +9,7 @@ const check = process.argv.includes('--check');
 const scratch = mkdtempSync(join(tmpdir(), 'chainring-api-'));
 mkdirSync('api', { recursive: true });
 
-for (const { specifier, name, file } of entries) {
+for (const { specifier, name, file } of entries.filter(({ isPrivate }) => !isPrivate)) {
   const projectFolder = resolve('packages', name);
   const entry = join(projectFolder, 'dist', `${file}.d.ts`);
   const config = ExtractorConfig.prepare({

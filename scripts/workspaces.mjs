@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 export const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
-/** The published packages, each with its folder's name and its package.json. Run from the top. */
+/** The packages, each with its folder's name and its package.json. Run from the top. */
 export const packages = readdirSync('packages', { withFileTypes: true })
   .filter((entry) => entry.isDirectory())
   .map(({ name }) => ({ name, manifest: readJson(`packages/${name}/package.json`) }));
@@ -14,6 +14,7 @@ export const entries = packages.flatMap(({ name, manifest }) =>
     .map(([subpath, target]) => ({
       specifier: manifest.name + subpath.slice(1),
       name,
+      isPrivate: manifest.private === true,
       file: target.default.replace(/^\.\/dist\/|\.js$/g, ''),
     })),
 );

@@ -1,15 +1,27 @@
+import {
+  didYouMean,
+  badOption,
+  CHECKED_LATER,
+  checkOptions,
+  COUNT,
+  describe,
+  DURATION,
+  FLAG,
+  FUNCTION,
+  OBJECT,
+  TEXT,
+  wholeNumber,
+  type Rule,
+  type Rules,
+} from '@chainring/internal';
 import type { Logger, LoggerOptions } from 'pino';
 import type { AppConfig } from '../graph/config.js';
-import { didYouMean } from '../graph/nearest.js';
-import { badOption } from '../request/bad-option.js';
 import type { BodyLimits, RequestOptions } from '../request/settings.js';
-import type { ResponseOptions } from '../response/settings.js';
-import { STORE, type RateLimitStore } from '../safety/rate-limit-store.js';
 import type { Models, Views } from '../types/app-types.js';
 import type { AnyController } from '../types/parent.js';
-import { CHECKED_LATER, checkOptions, COUNT, describe, DURATION, FLAG, FUNCTION } from './check-options.js';
-import { OBJECT, TEXT, wholeNumber, type Rules } from './check-options.js';
-import type { Plugin } from './plugin.js';
+import type { Plugin } from '../types/plugin.js';
+import type { RateLimitStore } from '../types/rate-limit-store.js';
+import type { ResponseOptions } from './send/settings.js';
 
 /** What a request may cost. The refusal for each names its setting. */
 export interface Limits extends BodyLimits {
@@ -48,6 +60,11 @@ export interface AppOptions extends RequestOptions, ResponseOptions {
   /** Starts even if `check()` finds an error. */
   readonly allowGraphErrors?: boolean;
 }
+
+export const STORE: Rule = [
+  'an object with `hit`',
+  (store) => typeof (store as RateLimitStore | null)?.hit === 'function',
+];
 
 const APP: Rules<AppOptions> = {
   controllers: CHECKED_LATER,

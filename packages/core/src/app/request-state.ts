@@ -1,27 +1,34 @@
 import type { Logger } from 'pino';
 import { Cycle } from '../dispatch/cycle.js';
+import type { RequestHost } from '../dispatch/host.js';
 import { NO_SEGMENTS } from '../dispatch/segments.js';
 import { Trace } from '../dispatch/trace.js';
 import type { Exchange } from '../http/exchange.js';
+import { toHttpError, type HttpError } from '../http/http-error.js';
+import type { HttpRequest } from '../request/http-request.js';
+import { RequestInput } from '../request/input.js';
 import { IncomingRequest } from '../request/request.js';
-import { toHttpError, type HttpError } from '../response/http-error.js';
-import { OutgoingResponse } from '../response/response.js';
-import type { CorsPolicy } from '../safety/cors-policy.js';
+import { ResponseState } from '../response/response-state.js';
+import type { CorsPolicy } from '../route/cors-policy.js';
+import type { Mount } from '../route/mount.js';
 import type { AppState } from './app-state.js';
 
 /** All that the actions of one request share. */
-export class RequestState {
-  readonly req: IncomingRequest;
-  readonly res: OutgoingResponse;
+export class RequestState implements RequestHost {
+  readonly input: RequestInput;
+  readonly req: HttpRequest;
+  readonly res: ResponseState;
   readonly trace: Trace | undefined;
   /** For the log line; 0 if there is no logger. */
   readonly startedAt: number;
-  /** The name of the mount that took it. */
-  mount: string | undefined = undefined;
+  /** The index of the next of the steps in serve.ts. */
+  step = 0;
+  responseHooksRun = 0;
+  /** The mount that took it. */
+  mount: Mount | undefined = undefined;
   /** The policy that decides the answer's CORS headers. */
   cors: CorsPolicy | undefined;
   user: unknown = undefined;
-  /** The refusal or error that the response stands for. */
   error: HttpError | undefined = undefined;
   #cycle: Cycle | undefined;
   #log: Logger | undefined;
@@ -33,8 +40,9 @@ export class RequestState {
     readonly app: AppState,
     readonly exchange: Exchange,
   ) {
-    this.req = new IncomingRequest(exchange, app.requestSettings);
-    this.res = new OutgoingResponse(this.req);
+    this.input = new RequestInput(exchange, app.requestSettings);
+    this.req = new IncomingRequest(this.input);
+    this.res = new ResponseState(this.req, app.requestSettings.signer);
     this.startedAt = app.logs ? performance.now() : 0;
     this.cors = app.cors?.for(undefined);
     const traced = app.observers.size > 0 || (app.logs && app.log.isLevelEnabled('debug'));
@@ -63,7 +71,6 @@ export class RequestState {
     return this.#signal;
   }
 
-  /** Logs an error. It never throws, whatever the logger's own hooks do. */
   report(err: unknown, message: string): void {
     try {
       this.log.error({ err }, message);
@@ -72,7 +79,6 @@ export class RequestState {
     }
   }
 
-  /** Makes the response stand for what was thrown, unless it already does. */
   fail(thrown: unknown): void {
     if (this.#failed === undefined || this.#failed.thrown !== thrown) {
       const error = toHttpError(thrown);
@@ -87,7 +93,6 @@ export class RequestState {
     this.res.replaceWith(error);
   }
 
-  /** For when something answers in place of the error: a redirect, or the target of a `go`. */
   forgetError(): void {
     if (this.error === undefined) return;
     this.error = undefined;
@@ -95,7 +100,6 @@ export class RequestState {
     this.res.givenStatus = 0;
   }
 
-  /** Gives a function that puts the response and its error back as they are now. */
   checkpoint(): () => void {
     const { error } = this;
     const restoreResponse = this.res.checkpoint();

@@ -1,226 +1,225 @@
-// The life of a request, from top to bottom. Each step calls the next, at once unless a handler returned
-// a promise, so a request whose handlers are all synchronous makes none. A step that needs a closure has a
-// function to itself, so that requests which skip it do not pay for its scope.
+// The life of a request, from top to bottom.
 import { Cycle } from '../dispatch/cycle.js';
-import { isThenable } from '../dispatch/run.js';
-import type { Stage } from '../dispatch/stages.js';
+import type { Stage } from '../graph/stage.js';
 import type { Exchange } from '../http/exchange.js';
-import { logRequest } from '../logging/request-line.js';
-import { callFetch } from '../mount/call-fetch.js';
-import { callNode } from '../mount/call-node.js';
-import { Mount } from '../mount/mount.js';
-import { MountedExchange } from '../mount/mounted-exchange.js';
-import { setErrorPage } from '../response/error-page.js';
-import { HttpError } from '../response/http-error.js';
-import { send } from '../response/send.js';
-import { crossSiteRefusal, isCrossSiteWrite, optsOut } from '../safety/cross-site.js';
+import { HttpError } from '../http/http-error.js';
+import { badQuery } from '../http/query.js';
+import { targetTooLong } from '../http/target.js';
+import { crossSiteRefusal, isCrossSiteWrite, optsOut } from '../route/cross-site.js';
+import { endpointOf } from '../route/routes.js';
 import type { AppState } from './app-state.js';
+import { callFetch } from './call-fetch.js';
+import { deliver, finishMounted, grantCors } from './deliver.js';
+import { setErrorPage } from './errors/error-page.js';
+import { MountedExchange } from './mounted-exchange.js';
 import { RequestState } from './request-state.js';
-import { route, routeAhead, targetTooLong } from './route.js';
+import { stateOf } from './states.js';
 
-type Step = (request: RequestState) => void;
+/** What a step says comes after it. */
+type Flow =
+  /** The next step. */
+  | 'next'
+  /** The response is decided: go to the first step that every response takes. */
+  | 'respond'
+  /** Nothing, until the step calls `proceed` itself. It may have done so already. */
+  | 'wait';
 
+type Step = (request: RequestState) => Flow;
+
+const STEPS: readonly Step[] = [
+  // Deciding the response. A step that throws refuses the request.
+  admit,
+  answerPreflight,
+  runOnRequest,
+  route,
+  refuseCrossSite,
+  callMount,
+  runOnMatch,
+  runCycle,
+  // Every response, errors too.
+  runOnError,
+  fillErrorPage,
+  runOnResponse,
+  send,
+];
+
+const RESPONDING = STEPS.indexOf(runOnError);
 const SLASH = 47;
 
 export function serve(app: AppState, exchange: Exchange): void {
-  const request = new RequestState(app, exchange);
   app.traffic.working++;
-  let admitted = false;
-  try {
-    admitted = admit(request);
-  } catch (thrown) {
-    request.fail(thrown);
-  }
-  if (!admitted) shapeError(request);
-  else if (app.onRequest.length === 0) match(request);
-  else passHooks(request, app.onRequest, match);
+  proceed(new RequestState(app, exchange), 'next');
 }
 
-/** Turns away what no hook may see, and answers what is not about one resource. It throws its refusals. */
-function admit(request: RequestState): boolean {
-  const { app, req, res } = request;
-  if (req.target.length > app.limits.targetLength) throw targetTooLong(app.limits.targetLength);
-  if (req.target.charCodeAt(0) !== SLASH) {
-    if (req.target !== '*' || req.method !== 'OPTIONS') {
+/** Runs steps until one waits. It is no async function, so a request whose handlers make no promise makes none. */
+function proceed(request: RequestState, flow: Flow): void {
+  while (flow !== 'wait') {
+    if (flow === 'respond') request.step = RESPONDING;
+    try {
+      flow = STEPS[request.step++]!(request);
+    } catch (thrown) {
+      // The steps that respond deal with their own errors. Trying them again could answer twice.
+      if (request.step > RESPONDING) throw thrown;
+      request.fail(thrown);
+      flow = 'respond';
+    }
+  }
+}
+
+/** Turns away what no hook may see, and answers `OPTIONS *`. */
+function admit({ app, req, res }: RequestState): Flow {
+  const { target } = req;
+  if (target.length > app.limits.targetLength) throw targetTooLong(app.limits.targetLength);
+  if (target.charCodeAt(0) !== SLASH) {
+    if (target !== '*' || req.method !== 'OPTIONS') {
       throw new HttpError(400, 'The request target is not a path.', { code: 'CHAINRING_BAD_PATH' });
     }
     res.status = 204;
-    return false;
+    return 'respond';
   }
-  const malformed = req.malformed();
+  const malformed = badQuery(target);
   if (malformed !== undefined) throw malformed;
-  return app.cors === undefined || req.method !== 'OPTIONS' || !answerPreflight(request);
+  return 'next';
 }
 
-/** A preflight carries no credentials, so it is answered before anything that could ask for them. */
-function answerPreflight(request: RequestState): boolean {
+/** A CORS preflight carries no credentials, so it is answered before anything that could ask for them. */
+function answerPreflight(request: RequestState): Flow {
   const { app, req, res } = request;
+  if (app.cors === undefined || req.method !== 'OPTIONS') return 'next';
   const method = req.header('access-control-request-method');
-  if (method === undefined || req.header('origin') === undefined) return false;
-  const target = routeAhead(request, method.toUpperCase());
-  const policy = target instanceof Mount ? !target.app && request.cors : app.cors!.for(target);
+  if (method === undefined || req.header('origin') === undefined) return 'next';
+  const { endpoint, mount } = app.routes.findAhead(req, method.toUpperCase());
+  // A mounted Chainring app answers its own preflights.
+  const policy = stateOf(mount?.handler) === undefined ? app.cors.for(endpoint) : undefined;
   request.cors = undefined;
-  if (policy) policy.answerPreflight(req, res);
-  return Boolean(policy);
+  policy?.answerPreflight(req, res);
+  return policy === undefined ? 'next' : 'respond';
 }
 
-/** Goes on to `next` unless one of the hooks answers or refuses. */
-function passHooks(request: RequestState, hooks: readonly Stage[], next: Step): void {
-  const { cycle } = request;
-  cycle.runAfterwards(hooks, (failure) => ((failure ?? cycle.halt) ? shapeError(request) : next(request)));
+function runOnRequest(request: RequestState): Flow {
+  return request.app.onRequest.length === 0 ? 'next' : runGates(request, request.app.onRequest);
 }
 
-function match(request: RequestState): void {
-  const { app } = request;
-  let target: Cycle | Mount | undefined;
-  try {
-    target = route(request);
-    if (target instanceof Cycle) {
-      request.cycle = target;
-      request.req.endpoint = target.endpoint;
-      request.cors = app.cors?.for(target.endpoint);
+/** Finds the chain or the mount that serves the request. */
+function route(request: RequestState): Flow {
+  const { app, req, res } = request;
+  const found = app.routes.find(req);
+  switch (found.kind) {
+    case 'match': {
+      const endpoint = endpointOf(found);
+      request.cycle = new Cycle(request, endpoint, found.captures, found.args);
+      request.input.parsers = endpoint.parsers;
+      request.cors = app.cors?.for(endpoint);
+      return 'next';
     }
-    if (target !== undefined && isCrossSiteWrite(request.req)) refuseCrossSite(request, target);
-  } catch (thrown) {
-    target = undefined;
-    request.fail(thrown);
+    case 'mount':
+      request.mount = found.mount;
+      return 'next';
+    case 'options':
+      res.status = 204;
+      res.header('allow', found.allow);
+      return 'respond';
+    case 'refused':
+      request.fail(found.error);
+      return 'respond';
   }
-  if (target === undefined) shapeError(request);
-  else if (!(target instanceof Cycle)) handOver(request, target);
-  else if (app.onMatch.length === 0) dispatch(request);
-  else passHooks(request, app.onMatch, dispatch);
 }
 
-function refuseCrossSite({ req, cors }: RequestState, target: Cycle | Mount): void {
-  const exempt = target instanceof Cycle ? optsOut(target.endpoint!) : target.crossSite || target.app;
-  const refusal = exempt ? undefined : crossSiteRefusal(req, cors);
+function refuseCrossSite(request: RequestState): Flow {
+  const { req, mount } = request;
+  if (!isCrossSiteWrite(req)) return 'next';
+  // A mounted Chainring app makes this check itself.
+  const exempt = mount ? mount.crossSite || stateOf(mount.handler) : optsOut(request.cycle.endpoint!);
+  const refusal = exempt ? undefined : crossSiteRefusal(req, request.cors);
   if (refusal !== undefined) throw refusal;
+  return 'next';
+}
+
+function callMount(request: RequestState): Flow {
+  return request.mount === undefined ? 'next' : handOver(request);
+}
+
+function runOnMatch(request: RequestState): Flow {
+  return request.app.onMatch.length === 0 ? 'next' : runGates(request, request.app.onMatch);
 }
 
 /** `begin`, each `auto`, the chain, `end`. */
-function dispatch(request: RequestState): void {
-  request.cycle.start(() => shapeError(request));
+function runCycle(request: RequestState): Flow {
+  request.cycle.start(() => proceed(request, 'respond'));
+  return 'wait';
 }
 
-/** A Chainring app or a Node handler answers by itself. A fetch handler's answer goes on as an endpoint's does. */
-function handOver(request: RequestState, mount: Mount): void {
-  const { app, res } = request;
-  const { app: inner, handler } = mount;
-  const resume = (thrown: unknown): void => {
-    request.fail(thrown);
-    shapeError(request);
-  };
-  const answered = (status: number): void => {
-    app.traffic.working--;
-    if (request.trace !== undefined) tellObservers(request, status);
-    finish(request, status, app.logs && inner?.logs !== true);
-  };
-  request.mount = mount.name;
-  if (app.traffic.closing) request.exchange.closeAfterwards();
-
-  if (inner !== undefined) return serve(inner, new MountedExchange(request, mount, answered));
-  const exchange = new MountedExchange(request, mount);
-  if (typeof handler === 'function') {
-    grantCors(request);
-    const done = (status?: number): void => (status ? answered(status) : resume(new HttpError(404)));
-    callNode(handler, exchange).then(done, resume);
-  } else {
-    callFetch(handler, exchange, request.signal)
-      .then((response) => (res.body = response))
-      .then(() => shapeError(request), resume);
-  }
-}
-
-function lacksErrorBody({ res }: RequestState): boolean {
-  return res.status >= 400 && res.body === undefined;
-}
-
-/** An error that no action gave a body gets the app's, or else the default page. */
-function shapeError(request: RequestState, nextHook: number = 0): void {
-  if (!lacksErrorBody(request)) return respond(request, nextHook);
+/** The app's `onError` may give a body to an error that no action gave one. */
+function runOnError(request: RequestState): Flow {
+  if (!lacksErrorBody(request)) return 'next';
   if (request.error?.status !== request.res.status) request.error = new HttpError(request.res.status);
-  if (request.app.onError.length === 0) respond(request, nextHook);
-  else runThen(respond, request, request.app.onError, nextHook);
+  return request.app.onError.length === 0 ? 'next' : runHooks(request, request.app.onError, 'next');
 }
 
-function runThen(
-  next: typeof respond,
-  request: RequestState,
-  hooks: readonly Stage[],
-  nextHook: number,
-): void {
-  request.cycle.runAfterwards(hooks, () => next(request, nextHook));
-}
-
-/** Every plugin sees the answer, even if the one before it failed. Such a failure is shaped as any error is. */
-function respond(request: RequestState, index: number): void {
+function fillErrorPage(request: RequestState): Flow {
   try {
     if (lacksErrorBody(request)) setErrorPage(request, request.error ?? new HttpError(request.res.status));
   } catch (thrown) {
     request.report(thrown, 'The error page could not be made');
   }
+  return 'next';
+}
+
+/** Runs the next plugin's hook, and starts responding again, since that hook may have failed. */
+function runOnResponse(request: RequestState): Flow {
   const { onResponse } = request.app;
-  if (index < onResponse.length) runThen(shapeError, request, onResponse[index]!, index + 1);
-  else deliver(request);
+  if (request.responseHooksRun === onResponse.length) return 'next';
+  return runHooks(request, onResponse[request.responseHooksRun++]!, 'respond');
 }
 
-function deliver(request: RequestState): void {
+function send(request: RequestState): Flow {
+  deliver(request);
+  return 'wait';
+}
+
+// What follows serves the steps. A closure has a function to itself, so that a request that skips it pays for no scope.
+
+function lacksErrorBody({ res }: RequestState): boolean {
+  return res.status >= 400 && res.body === undefined;
+}
+
+/** Runs hooks that may answer or refuse, and goes on to the next step only if none does. */
+function runGates(request: RequestState, hooks: readonly Stage[]): Flow {
+  const { cycle } = request;
+  cycle.runAfterwards(hooks, (failure) =>
+    proceed(request, (failure ?? cycle.outcome.halt) ? 'respond' : 'next'),
+  );
+  return 'wait';
+}
+
+function runHooks(request: RequestState, hooks: readonly Stage[], then: Flow): Flow {
+  request.cycle.runAfterwards(hooks, () => proceed(request, then));
+  return 'wait';
+}
+
+/** A Chainring app or a Node handler answers by itself. A fetch handler's response goes on as an endpoint's does. */
+function handOver(request: RequestState): Flow {
   const { app, res } = request;
-  if (request.cors !== undefined) grantCors(request);
+  const { handler } = request.mount!;
+  const inner = stateOf(handler);
+  const answered = (status: number): void => finishMounted(request, status, inner?.logs === true);
+  const failed = (thrown: unknown): void => {
+    request.fail(thrown);
+    proceed(request, 'respond');
+  };
   if (app.traffic.closing) request.exchange.closeAfterwards();
-  const streaming = send(request, headSent);
-  if (streaming === undefined) finish(request, res.status, app.logs);
-  else void finishAfter(request, streaming);
-}
 
-function grantCors(request: RequestState): void {
-  try {
-    request.cors?.grant(request.req, request.res);
-  } catch (thrown) {
-    request.report(thrown, 'The CORS `origin` function failed');
+  if (inner !== undefined) {
+    serve(inner, new MountedExchange(request, answered));
+  } else if (typeof handler === 'function') {
+    grantCors(request);
+    app.platform
+      .callNode(handler, new MountedExchange(request))
+      .then((status) => (status ? answered(status) : failed(new HttpError(404))), failed);
+  } else {
+    callFetch(handler, new MountedExchange(request), request.signal)
+      .then((response) => (res.body = response))
+      .then(() => proceed(request, 'respond'), failed);
   }
-}
-
-/** The status is final, and what is left is the socket's work. */
-function headSent(request: RequestState): void {
-  const { app, res } = request;
-  app.traffic.working--;
-  if (request.trace !== undefined) tellObservers(request, res.status);
-  if (res.kind !== 'data' && String(res.headers['content-type']).startsWith('text/event-stream')) {
-    app.traffic.hold(request.exchange);
-  }
-}
-
-function tellObservers(request: RequestState, status: number): void {
-  const { req, error, cycle, trace } = request;
-  const { endpoint, stash } = cycle;
-  const seen = { req, status, error, endpoint, stash, actions: trace!.actions };
-  const failed = (thrown: unknown): void => request.report(thrown, 'An observer failed');
-  for (const observer of request.app.observers) {
-    try {
-      const result: unknown = observer(seen);
-      if (isThenable(result)) result.then(undefined, failed);
-    } catch (thrown) {
-      failed(thrown);
-    }
-  }
-}
-
-async function finishAfter(request: RequestState, streaming: Promise<void>): Promise<void> {
-  try {
-    await streaming;
-  } catch (thrown) {
-    request.report(thrown, 'The body failed while it was being sent');
-  }
-  finish(request, request.res.status, request.app.logs);
-}
-
-function finish(request: RequestState, status: number, logs: boolean): void {
-  request.app.traffic.release(request.exchange);
-  request.req.release();
-  try {
-    if (logs) logRequest(request, status);
-  } catch (thrown) {
-    request.report(thrown, 'The request could not be logged');
-  }
+  return 'wait';
 }

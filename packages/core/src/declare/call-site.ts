@@ -1,14 +1,9 @@
-import { isAbsolute, join, relative, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { coreFolder } from '../folder.js';
+import { isAbsolute, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
-const inRootPackage = coreFolder.endsWith(`${sep}core`);
-const packagesFolder = join(coreFolder, inRootPackage ? '..' : '../..') + sep;
-const ownCode = inRootPackage
-  ? /^(core|sugar|rest|session|cli)\b/
-  : /^(core|sugar|rest|session|cli)[\\/](src|dist)\b/;
-
-const coreUrl = `${pathToFileURL(coreFolder).href}/`;
+/** Chainring's code below the top of a checkout or of the installed package, built or as source. */
+const OWN_CODE =
+  /[\\/](?:packages[\\/](?:core|sugar|rest|session|cli)[\\/](?:src|dist)|dist[\\/](?:core|sugar|rest|session|cli))[\\/]/g;
 
 /** Enough to get past a role or the sugar, which declare actions for their caller. */
 const FRAMES = 12;
@@ -36,16 +31,25 @@ export function callSite(): string {
   return String(new CallSite());
 }
 
+/** The first frame is always Chainring's own, and shows where it is installed. A bundle has no `import.meta.url`. */
 function firstOutsideFrame(stack: string): string {
+  let home: string | undefined;
   for (const frame of stack.split('\n')) {
-    // Most frames are Chainring's own, and this is cheaper than reading them.
-    if (frame.includes(coreUrl)) continue;
     const [, place, line] = /^\s*at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(frame) ?? [];
     if (place === undefined || place.startsWith('node:')) continue;
     const file = place.startsWith('file:') ? fileURLToPath(place) : place;
-    if (file.startsWith(packagesFolder) && ownCode.test(file.slice(packagesFolder.length))) continue;
+    const top = topOf(file);
+    home ??= top;
+    if (home === undefined) return 'a bundle with no source map';
+    if (top === home) continue;
     const near = relative(process.cwd(), file);
     return `${near.startsWith('..') || isAbsolute(near) ? file : near}:${line}`;
   }
   return 'an unknown place';
+}
+
+/** The folder that would be Chainring's, if this file were one of its own. */
+function topOf(file: string): string | undefined {
+  const index = [...file.matchAll(OWN_CODE)].at(-1)?.index;
+  return index === undefined ? undefined : file.slice(0, index);
 }

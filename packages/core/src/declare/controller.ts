@@ -58,7 +58,7 @@ export class ControllerDeclaration {
     this.meta = meta;
   }
 
-  get place(): { controller: ControllerDeclaration } {
+  get home(): { controller: ControllerDeclaration } {
     return { controller: this };
   }
 

@@ -1,10 +1,10 @@
 import { METHODS } from 'node:http';
 import { ChainringError } from '@chainring/dispatcher';
-import type { ActionContext } from '../dispatch/context.js';
+import type { Context } from '../types/context.js';
 import { callSite } from './call-site.js';
 
-/** User code. What `extra` is depends on its role: `next` for an `around`, the result for an `after`. */
-export type Handler = (c: ActionContext, extra?: unknown) => unknown;
+/** User code. What `extra` is depends on its place: `next` for an `around`, the result for an `after`. */
+export type Handler = (c: Context, extra?: unknown) => unknown;
 
 /** Handlers by upper-case method, and `DEFAULT`. */
 export type HandlersByMethod = Map<string, Handler>;

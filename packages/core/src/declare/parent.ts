@@ -6,16 +6,16 @@ import { Declaration, type Declared } from './declaration.js';
 import { addToMethodMap, refuseSeveralHandlers, requireHandler } from './handlers.js';
 
 /** Where a parent's children go. */
-type Place = Pick<Declared, 'controller' | 'declaredOn'>;
+type Home = Pick<Declared, 'controller' | 'declaredOn'>;
 
-interface HasPlace {
-  readonly place: Place;
+interface HasHome {
+  readonly home: Home;
 }
 
 /** `(attributes, handler)` or `(handler)`. */
 type Rest = readonly unknown[];
 
-function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string): Declaration {
+function declareEndpoint(home: Home, name: string, rest: Rest, verb?: string): Declaration {
   refuseSeveralHandlers(rest, `The endpoint "${name}"`);
   const [given, handler] = rest.length < 2 ? [{}, rest[0]] : [rest[0] ?? {}, rest[1]];
   const attributes: Attributes = { ...(given as Attributes) };
@@ -31,8 +31,8 @@ function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string):
   }
   const isMap = verb === undefined && typeof handler === 'object' && handler !== null;
   return new Declaration({
-    controller: place.controller,
-    declaredOn: place.declaredOn,
+    controller: home.controller,
+    declaredOn: home.declaredOn,
     kind: 'endpoint',
     name,
     attributes: verb === undefined ? attributes : { ...attributes, methods: [verb] },
@@ -43,16 +43,16 @@ function declareEndpoint(place: Place, name: string, rest: Rest, verb?: string):
 }
 
 const verb = (method?: string) =>
-  function (this: HasPlace, name: string, ...rest: Rest): Declaration {
-    return declareEndpoint(this.place, name, rest, method);
+  function (this: HasHome, name: string, ...rest: Rest): Declaration {
+    return declareEndpoint(this.home, name, rest, method);
   };
 
 /** What makes a controller or a link a parent. Its types are those of `Parent`. */
 export const parentMethods = {
-  link(this: HasPlace, name: string, ...rest: Rest): Declaration {
+  link(this: HasHome, name: string, ...rest: Rest): Declaration {
     refuseSeveralHandlers(rest, `The link "${name}"`);
     const [attributes, handler] = typeof rest[0] === 'function' ? [{}, rest[0]] : rest;
-    const { controller, declaredOn } = this.place;
+    const { controller, declaredOn } = this.home;
     return new LinkDeclaration({
       controller,
       declaredOn,
@@ -62,11 +62,11 @@ export const parentMethods = {
       handler: handler === undefined ? undefined : requireHandler(handler, `the link "${name}"`),
     });
   },
-  guard(this: HasPlace, name: string, ...rest: Rest): Declaration {
+  guard(this: HasHome, name: string, ...rest: Rest): Declaration {
     refuseSeveralHandlers(rest, `The guard "${name}"`);
     const [attributes, test] = rest.length < 2 ? [{}, rest[0]] : rest;
     return new LinkDeclaration({
-      ...this.place,
+      ...this.home,
       kind: 'link',
       guard: true,
       name,
@@ -83,7 +83,7 @@ export const parentMethods = {
 };
 
 class LinkDeclaration extends Declaration {
-  get place(): { controller: ControllerDeclaration; declaredOn: Declaration } {
+  get home(): { controller: ControllerDeclaration; declaredOn: Declaration } {
     return { controller: this.declared.controller, declaredOn: this };
   }
 }

@@ -1,119 +1,138 @@
 import { ChainringError } from '@chainring/dispatcher';
 import type { AppAction } from '../graph/app-action.js';
-import { isAnswer } from '../response/answer.js';
-import type { ActionContext } from './context.js';
-import { HALTED, type Failure, type Halt } from './halt.js';
-import { isRevision, Run } from './run.js';
-import type { Stage } from './stages.js';
-import { Calls } from './watched.js';
+import type { Stage } from '../graph/stage.js';
+import { AROUND_RESULTS, type NextResult, type Wrapped } from './around-results.js';
+import type { Frame } from './frame.js';
+import { signalOf, type Failure, type Halt } from './outcome.js';
+import { PendingCalls } from './pending-calls.js';
+import type { Run } from './run.js';
 
-/** Runs an `around`, whose `next` runs the rest of its action and, for a link, the rest of the chain. */
-export function runAround(outer: Run, stage: Stage, wrapped: ActionContext): void {
-  const { cycle } = outer;
-  const { res } = cycle.request;
-  const action = stage.action!;
-  const from = outer.index;
-  const until = action.kind === 'link' ? outer.end : from + stage.remaining;
-  const hasResult = !action.isLoader && ['endpoint', 'private', 'end'].includes(action.kind);
-  /** Whether something that the action guards is still to run when the `around` ends. */
-  const guards = !hasResult && (action.kind === 'begin' || action.kind === 'auto' || !outer.answers);
-  const c = wrapped.forAround();
-  const nexts = new Calls();
-  let inner: Run | undefined;
-  let over = false;
-  // What ended the inner run. It is lifted while the `around` finishes, so that this can still forward.
-  let lifted: Halt | undefined;
+/** One run of an `around`, whose `next` runs the rest of its action and, for a link, the rest of the chain. */
+export class Around {
+  readonly #outer: Run;
+  readonly #stage: Stage;
+  readonly #wrapped: Frame;
+  readonly #frame: Frame;
+  /** The index after the last stage that `next` runs. */
+  readonly #until: number;
+  readonly #nexts = new PendingCalls();
+  #inner: Run | undefined;
+  /** The halt that ended the inner run. It is suspended while the `around` finishes, so that this can still jump. */
+  #suspended: Halt | undefined;
+  #hasReturned = false;
 
-  const next = (additions?: unknown): Promise<unknown> => {
-    c.throwIfHalted();
-    if (inner !== undefined || over) throw misused(action, over ? 'after it had ended' : 'twice');
+  constructor(outer: Run, stage: Stage, wrapped: Frame) {
+    this.#outer = outer;
+    this.#stage = stage;
+    this.#wrapped = wrapped;
+    this.#frame = wrapped.forAround();
+    this.#until = stage.action!.kind === 'link' ? outer.end : outer.index + stage.remaining;
+  }
+
+  /** Calls the handler, and advances the outer run once it and all that it started have settled. */
+  start(): void {
+    const { call } = this.#stage;
+    new Promise((resolve) =>
+      resolve(call(this.#frame.c, (additions?: unknown) => this.#next(additions))),
+    ).then(
+      (value) => this.#returned(value, undefined),
+      (thrown: unknown) => this.#returned(undefined, { thrown }),
+    );
+  }
+
+  #next(additions: unknown): Promise<unknown> {
+    const { cycle } = this.#outer;
+    this.#frame.throwIfHalted();
+    if (this.#hasReturned) throw misused(this.#stage.action!, 'after it had ended');
+    if (this.#inner !== undefined) throw misused(this.#stage.action!, 'twice');
     if (typeof additions === 'object' && additions !== null) cycle.addToStash(additions);
-    return nexts.start((resolve, reject) => {
-      const { body } = res;
-      const run = (inner = new Run(cycle, outer.stages, ({ failure, result }) => {
-        const { halt } = cycle;
-        // Under `forward`, the halt may be that of the caller or of another jump, and must stay in force.
-        if (outer.answers || halt?.by.comesFrom(wrapped)) [lifted, cycle.halt] = [halt, undefined];
-        // Half an answer must not be sent with whatever the `around` makes of the error.
-        const unanswered = (failure ?? lifted?.error) !== undefined && cycle.request.error === undefined;
-        if (unanswered && res.body !== body) res.body = undefined;
-        outer.noteResponse();
+
+    return this.#nexts.start((resolve, reject) => {
+      const { body } = cycle.request.res;
+      const inner = (this.#inner = this.#outer.rest(this.#until, ({ failure, result }) => {
+        const { halt } = cycle.outcome;
+        this.#innerEnded(failure, body);
         if (failure !== undefined) reject(failure.thrown);
-        else if (halt?.refused) reject(halt.signal);
+        else if (halt?.kind === 'refused') reject(halt.error);
         else resolve(result);
       }));
-      Object.assign(run, {
-        index: from,
-        end: until,
-        context: wrapped,
-        answers: outer.answers,
-        wrapped: true,
-      });
-      if (c.calls === undefined) return run.advance();
-      c.calls.whenRested((unheard) => {
-        if (unheard !== undefined) run.caught(unheard.thrown);
-        run.advance();
+      // A check that the `around` forwarded to, and did not await, still comes first.
+      const { jumps } = this.#frame;
+      if (jumps === undefined) return inner.advance();
+      jumps.whenNoneRuns((unhandled) => {
+        if (unhandled !== undefined) inner.caught(unhandled.thrown);
+        inner.advance();
       });
     });
-  };
+  }
 
-  /** Puts the lifted halt back, and tells whether the `around`, or something beside it, has halted since. */
-  const restoreHalt = (): boolean => {
-    const since = cycle.halt;
-    // Only the `around` itself can answer a refusal or an error, and a bare `detach` is no answer.
-    const answers = since?.by.comesFrom(c) && !(since.keepsBody && !outer.wrote);
-    if (since === undefined || (lifted?.refused && !since.refused && !answers)) cycle.halt = lifted;
-    else if (inner?.failure !== undefined && !since.refused && !answers) outer.failure = inner.failure;
-    return since !== undefined;
-  };
+  #innerEnded(failure: Failure | undefined, bodyBefore: unknown): void {
+    const outer = this.#outer;
+    const { outcome, request } = outer.cycle;
+    // Under `forward`, the halt may be that of the caller or of another jump, and must stay in force.
+    if (outer.answers || outcome.halt?.by.comesFrom(this.#wrapped)) this.#suspended = outcome.suspend();
+    // Half a response must not be sent with whatever the `around` makes of the error.
+    const isError =
+      failure !== undefined || (this.#suspended?.kind === 'refused' && !this.#suspended.hasResponse);
+    if (isError && request.error === undefined && request.res.body !== bodyBefore)
+      request.res.body = undefined;
+    outer.noteResponse();
+  }
 
-  const finish = (value: unknown, failure: Failure | undefined): void => {
-    const halted = restoreHalt();
-    if (failure !== undefined) {
-      if (!(halted && lifted !== undefined && failure.thrown === lifted.signal)) outer.caught(failure.thrown);
-    } else if (halted || lifted?.refused) {
-      outer.failure ??= halted ? undefined : inner?.failure;
-    } else if (inner === undefined) {
-      if (hasResult && value !== undefined && value !== false) outer.setResult(value);
-      else outer.stop(c, isAnswer(value) ? value : false);
-    } else if (inner.failure !== undefined) {
-      // An error that was caught is handled only if the `around` has an answer to give in its place.
-      if (!isRevision(value)) outer.failure = inner.failure;
-      else if (hasResult) outer.setResult(value);
-      else res.body = value;
-      if (!hasResult && outer.failure === undefined) {
-        cycle.halt ??= { signal: HALTED, by: c, refused: false, local: true };
-      }
-    } else if (guards && lifted === undefined) {
-      if (isAnswer(value)) outer.stop(c, value);
-      else if (value === false || (outer.wrote && res.status >= 300)) outer.stop(c, false);
-    } else if (value !== inner.result && (hasResult ? isRevision(value) : isAnswer(value))) {
-      outer.setResult(value);
-    } else {
-      outer.result = inner.result;
-    }
-  };
-
-  const settle = (value: unknown, failure: Failure | undefined): void => {
-    over = true;
-    nexts.whenIdle((fromNext) => {
-      (c.calls ?? nexts).whenIdle((fromJump) => {
+  #returned(value: unknown, failure: Failure | undefined): void {
+    const outer = this.#outer;
+    this.#hasReturned = true;
+    this.#nexts.whenSettled((fromNext) => {
+      (this.#frame.jumps ?? this.#nexts).whenSettled((fromJump) => {
         try {
-          finish(value, failure ?? fromJump ?? fromNext);
+          this.#conclude(value, failure ?? fromJump ?? fromNext);
         } catch (thrown) {
           outer.failure = { thrown };
         }
-        outer.index = until;
+        outer.index = this.#until;
         outer.advance();
       });
     });
-  };
+  }
 
-  const { call } = stage;
-  new Promise((resolve) => resolve(call(c, next))).then(
-    (value) => settle(value, undefined),
-    (thrown: unknown) => settle(undefined, { thrown }),
-  );
+  #conclude(value: unknown, failure: Failure | undefined): void {
+    const outer = this.#outer;
+    const suspended = this.#suspended;
+    const halted = this.#resumeHalt();
+    if (failure !== undefined) {
+      const isOldSignal = halted && suspended !== undefined && failure.thrown === signalOf(suspended);
+      if (!isOldSignal) outer.caught(failure.thrown);
+    } else if (!halted) {
+      AROUND_RESULTS[this.#nextResult][this.#wraps](value, outer, this.#inner!, this.#frame);
+    }
+  }
+
+  /** Puts the suspended halt back, and tells whether the `around`, or something beside it, has halted since. */
+  #resumeHalt(): boolean {
+    const outer = this.#outer;
+    const { outcome } = outer.cycle;
+    const since = outcome.halt;
+    // Only the `around` itself can answer a refusal or an error, and a bare `detach` is no answer.
+    const answers =
+      since !== undefined && since.by.comesFrom(this.#frame) && (since.kind !== 'detached' || outer.wrote);
+    outcome.resume(this.#suspended, answers);
+    if (since !== undefined && !answers && !outcome.isRefused) outer.failure = this.#inner?.failure;
+    return since !== undefined;
+  }
+
+  get #nextResult(): NextResult {
+    if (this.#inner === undefined) return 'notCalled';
+    if (this.#suspended?.kind === 'refused') return 'refused';
+    if (this.#inner.failure !== undefined) return 'failed';
+    return this.#suspended === undefined ? 'completed' : 'halted';
+  }
+
+  get #wraps(): Wrapped {
+    const { kind, isLoader } = this.#stage.action!;
+    if (kind === 'begin' || kind === 'auto') return 'gate';
+    if (kind !== 'link' && !isLoader) return 'action';
+    return this.#outer.answers ? 'chain' : 'gate';
+  }
 }
 
 function misused({ privatePath, source }: AppAction, how: string): ChainringError {

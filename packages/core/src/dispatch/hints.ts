@@ -1,5 +1,5 @@
-import type { ActionContext } from './context.js';
-import type { Stage } from './stages.js';
+import type { Stage } from '../graph/stage.js';
+import type { Context } from '../types/context.js';
 
 /** Warns in development, once for each handler, of results that do not mean what they seem to. */
 export class Hints {
@@ -8,8 +8,8 @@ export class Hints {
   readonly #promises = new WeakSet<object>();
 
   /** Looks at a link, `before` or hook that let the request go on after returning `value`. */
-  passed(stage: Stage, c: ActionContext, value: unknown): void {
-    if (stage.role === 'link' || stage.role === 'gate') this.#checkResult(stage, c, value);
+  passed(stage: Stage, c: Context, value: unknown): void {
+    if (stage.kind === 'link' || stage.kind === 'gate') this.#checkResult(stage, c, value);
     this.#checkAwaited(stage, c, c.user, undefined);
     // By descriptor, so that no getter runs earlier than it would in production.
     for (const key of Object.keys(c.stash)) {
@@ -17,7 +17,7 @@ export class Hints {
     }
   }
 
-  #checkResult(stage: Stage, c: ActionContext, value: unknown): void {
+  #checkResult(stage: Stage, c: Context, value: unknown): void {
     if (stage.call.length > 1) {
       this.#warn(
         stage,
@@ -38,7 +38,7 @@ export class Hints {
   }
 
   /** `key` is where `held` is in the stash, or nothing for `c.user`. */
-  #checkAwaited(stage: Stage, c: ActionContext, held: unknown, key: string | undefined): void {
+  #checkAwaited(stage: Stage, c: Context, held: unknown, key: string | undefined): void {
     if (!isPromise(held) || this.#promises.has(held)) return;
     this.#promises.add(held);
     this.#warn(
@@ -51,7 +51,7 @@ export class Hints {
   }
 
   /** Looks at a guard whose test returned `value` and so refused. */
-  refusedByGuard(stage: Stage, c: ActionContext, value: unknown): void {
+  refusedByGuard(stage: Stage, c: Context, value: unknown): void {
     if (!value || value === true) return;
     this.#warn(
       stage,
@@ -62,7 +62,7 @@ export class Hints {
     );
   }
 
-  #warn(stage: Stage, c: ActionContext, code: string, what: string, remedy: string): void {
+  #warn(stage: Stage, c: Context, code: string, what: string, remedy: string): void {
     const told = this.#told.get(stage) ?? new Set();
     if (told.has(code)) return;
     this.#told.set(stage, told.add(code));

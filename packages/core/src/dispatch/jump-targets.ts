@@ -1,21 +1,19 @@
 // "No way round a link": what a jump must satisfy before its target runs.
 import { ChainringError } from '@chainring/dispatcher';
 import type { AppAction } from '../graph/app-action.js';
-import { refusalByConditions } from '../request/conditions.js';
-import type { ActionContext } from './context.js';
-import {
-  chainCaptures,
-  namedCaptures,
-  NO_SEGMENTS,
-  parseSegments,
-  toSegments,
-  type Segments,
-} from './segments.js';
+import { refusalByConditions } from '../graph/conditions.js';
+import type { Segments } from '../types/captures.js';
+import { Frame } from './frame.js';
+import { chainCaptures, namedCaptures, NO_SEGMENTS, parseSegments, toSegments } from './segments.js';
 
 type Args = readonly unknown[] | undefined;
 
-function findTarget(c: ActionContext, to: unknown, args: Args, call: string): AppAction {
-  const target = c.cycle.request.app.graph.find(to, c.running?.controller.namespace, c.req.method);
+function findTarget(frame: Frame, to: unknown, args: Args, call: string): AppAction {
+  const target = frame.cycle.request.app.graph.find(
+    to,
+    frame.action?.controller.namespace,
+    frame.c.req.method,
+  );
   if (args !== undefined && !Array.isArray(args)) {
     throw badJump(
       target,
@@ -38,19 +36,19 @@ function badJump(target: AppAction, message: string, remedy: string): ChainringE
 }
 
 /** `consumes` and `scheme` hold for a jump as they do for a URL. */
-function requireConditions(c: ActionContext, actions: readonly AppAction[]): void {
+function requireConditions(frame: Frame, actions: readonly AppAction[]): void {
   for (const { attributes } of actions) {
-    const refusal = refusalByConditions(attributes, c.req);
+    const refusal = refusalByConditions(attributes, frame.c.req);
     if (refusal !== undefined) throw refusal;
   }
 }
 
-export function requireDepth(c: ActionContext, target: AppAction): void {
-  const { maxJumps } = c.cycle.request.app;
-  if (c.depth < maxJumps) return;
+export function requireDepth(frame: Frame, target: AppAction): void {
+  const { maxJumps } = frame.cycle.request.app;
+  if (frame.depth < maxJumps) return;
   const callers: string[] = [];
-  for (let caller: ActionContext | undefined = c; caller !== undefined; caller = caller.caller) {
-    callers.push(String(caller.running));
+  for (let caller: Frame | undefined = frame; caller !== undefined; caller = caller.caller) {
+    callers.push(String(caller.action));
   }
   // The loop is the shortest run of callers that the newest of them starts again.
   const again = callers.indexOf(callers[0]!, 1);
@@ -62,11 +60,11 @@ export function requireDepth(c: ActionContext, target: AppAction): void {
   );
 }
 
-/** The context in which `forward` or `detach` runs its target. */
-export function prepareAlone(c: ActionContext, to: unknown, args: Args, call: string): ActionContext {
-  const { cycle } = c;
-  const action = findTarget(c, to, args, call);
-  requireDepth(c, action);
+/** The frame in which `forward` or `detach` runs its target. */
+export function prepareAlone(frame: Frame, to: unknown, args: Args, call: string): Frame {
+  const { cycle } = frame;
+  const action = findTarget(frame, to, args, call);
+  requireDepth(frame, action);
   const { passed } = cycle;
   const skipped = action.links.find((link) => !passed.has(link));
   if (skipped !== undefined) {
@@ -79,10 +77,10 @@ export function prepareAlone(c: ActionContext, to: unknown, args: Args, call: st
       },
     );
   }
-  requireConditions(c, [action]);
+  requireConditions(frame, [action]);
 
-  const target = new cycle.request.app.Context(cycle, action, c);
-  const given = args ?? c.args;
+  const target = new Frame(cycle, action, frame);
+  const given = args ?? frame.args;
   // A link's captures and an endpoint's constraints are part of their types. A bare count is not held to.
   if (action.kind === 'link') {
     target.segments = toSegments(action, args ?? (action.constraints.length === 0 ? [] : given), call);
@@ -95,20 +93,20 @@ export function prepareAlone(c: ActionContext, to: unknown, args: Args, call: st
           ...action.links.flatMap((link) => passed.get(link)!),
           ...(target.segments ?? []),
         ])
-      : c.captures;
-  target.give(target.segments ? parseSegments(action, target.segments) : [...given], captures);
+      : frame.captures;
+  target.setArguments(target.segments ? parseSegments(action, target.segments) : [...given], captures);
   return target;
 }
 
 /** The endpoint of a `visit` or `go`, with the segments that a URL for it would have carried. */
 export function cycleTarget(
-  c: ActionContext,
+  frame: Frame,
   to: unknown,
   captures: unknown,
   args: Args,
   call: string,
 ): { endpoint: AppAction; rawCaptures: Segments; rawArgs: Segments } {
-  const endpoint = findTarget(c, to, args, call);
+  const endpoint = findTarget(frame, to, args, call);
   if (endpoint.kind !== 'endpoint') {
     throw badJump(
       endpoint,
@@ -117,7 +115,7 @@ export function cycleTarget(
     );
   }
   const chain = [...endpoint.links, endpoint];
-  const { method } = c.req;
+  const { method } = frame.c.req;
   const refusing =
     method === 'GET' || method === 'HEAD' ? chain.find((action) => !action.serves('GET')) : undefined;
   if (refusing !== undefined) {
@@ -127,7 +125,7 @@ export function cycleTarget(
       'A link on another site can cause a GET. Move what both need into a private action.',
     );
   }
-  requireConditions(c, chain);
+  requireConditions(frame, chain);
 
   const { regex, pattern } = endpoint.attributes;
   if ((regex ?? pattern) !== undefined) {
@@ -140,7 +138,7 @@ export function cycleTarget(
   const takesNone = endpoint.constraints.length === 0 && endpoint.attributes.args !== 'any';
   return {
     endpoint,
-    rawCaptures: chainCaptures(endpoint, captures, (link) => c.segmentsOf(link), call),
-    rawArgs: args === undefined && takesNone ? NO_SEGMENTS : toSegments(endpoint, args ?? c.args, call),
+    rawCaptures: chainCaptures(endpoint, captures, (link) => frame.segmentsOf(link), call),
+    rawArgs: args === undefined && takesNone ? NO_SEGMENTS : toSegments(endpoint, args ?? frame.args, call),
   };
 }

@@ -1,11 +1,11 @@
 import type { AppAction } from '../graph/app-action.js';
-import { isAnswer } from '../response/answer.js';
-import { HttpError } from '../response/http-error.js';
-import { runAround } from './around.js';
-import type { ActionContext } from './context.js';
+import type { Stage } from '../graph/stage.js';
+import { Around } from './around.js';
 import type { Cycle } from './cycle.js';
-import { HALTED, type Failure } from './halt.js';
-import type { Stage } from './stages.js';
+import { Frame } from './frame.js';
+import { judge } from './gates.js';
+import { HALTED, signalOf, type Failure } from './outcome.js';
+import { isRevision, isThenable } from './results.js';
 
 /**
  * Runs a list of stages in turn, until one fails or the cycle halts, and then calls back. It is a loop
@@ -15,17 +15,17 @@ import type { Stage } from './stages.js';
 export class Run {
   index = 0;
   end: number;
-  /** The context of the running action. A jump sets it beforehand, to give the target its arguments. */
-  context: ActionContext | undefined = undefined;
+  /** The running action. A jump sets it beforehand, to give the target its arguments. */
+  frame: Frame | undefined = undefined;
   /** False under `forward`, whose result goes to the caller and not into the response. */
   answers = true;
-  /** Whether an `around` waits for it. */
-  wrapped = false;
   result: unknown = undefined;
   failure: Failure | undefined = undefined;
-  // The response before the running stage, to tell what that stage left from what was there.
-  #writes = 0;
-  #body: unknown = undefined;
+  /** The body before the running stage, to tell what that stage left from what was there. */
+  bodyBefore: unknown = undefined;
+  #writesBefore = 0;
+  /** Whether an `around` waits for it. */
+  #isWrapped = false;
 
   constructor(
     readonly cycle: Cycle,
@@ -37,43 +37,56 @@ export class Run {
 
   advance(): void {
     const { cycle } = this;
-    while (this.index < this.end && this.failure === undefined && cycle.halt === undefined) {
+    const { outcome } = cycle;
+    while (this.index < this.end && this.failure === undefined && outcome.halt === undefined) {
       const stage = this.stages[this.index++]!;
-      const c = stage.opens ? this.#open(stage.action) : this.context!;
+      const { kind, call } = stage;
+      const frame = stage.opens ? this.#open(stage.action) : this.frame!;
       this.noteResponse();
-      if (stage.role === 'around') return runAround(this, stage, c);
+      if (kind === 'around') return new Around(this, stage, frame).start();
 
-      if (stage.role === 'result' && this.answers) cycle.ran = stage.action;
-      const { call } = stage;
+      if (kind === 'result' && this.answers) cycle.ran = stage.action;
       let value: unknown;
       try {
-        value = stage.role === 'revision' ? call(c, this.result) : call(c);
-        if (isThenable(value)) return this.#await(stage, c, value);
+        value = kind === 'revision' ? call(frame.c, this.result) : call(frame.c);
+        if (isThenable(value)) return this.#await(stage, frame, value);
       } catch (thrown) {
         this.caught(thrown);
       }
-      if (c.calls !== undefined) return this.#awaitJumps(stage, c, value);
-      this.#take(stage, c, value);
+      if (frame.jumps !== undefined) return this.#awaitJumps(stage, frame, value);
+      this.#take(stage, frame, value);
     }
     this.#finish();
+  }
+
+  /** A run of the stages from here up to `end`, for the `next` of an `around`. */
+  rest(end: number, done: (run: Run) => void): Run {
+    const rest = new Run(this.cycle, this.stages, done);
+    rest.index = this.index;
+    rest.end = end;
+    rest.frame = this.frame;
+    rest.answers = this.answers;
+    rest.#isWrapped = true;
+    return rest;
   }
 
   /** What is written to the response from here on is the running stage's doing. */
   noteResponse(): void {
     const { res } = this.cycle.request;
-    this.#writes = res.writes;
-    this.#body = res.body;
+    this.#writesBefore = res.writes;
+    this.bodyBefore = res.body;
   }
 
+  /** Whether the running stage has set the status or the body. */
   get wrote(): boolean {
-    return this.cycle.request.res.writes !== this.#writes;
+    return this.cycle.request.res.writes !== this.#writesBefore;
   }
 
   /** Notes what user code threw, unless it is only the signal of a halt that is already marked. */
   caught(thrown: unknown): void {
-    const { halt } = this.cycle;
-    if (halt !== undefined && (thrown === halt.signal || thrown === HALTED)) return;
-    if (halt?.refused) this.cycle.request.report(thrown, 'An action threw after it had refused');
+    const { halt } = this.cycle.outcome;
+    if (halt !== undefined && (thrown === signalOf(halt) || thrown === HALTED)) return;
+    if (halt?.kind === 'refused') this.cycle.request.report(thrown, 'An action threw after it had refused');
     else this.failure ??= { thrown };
   }
 
@@ -82,67 +95,50 @@ export class Run {
     if (this.answers && value !== undefined) this.cycle.request.res.body = value;
   }
 
-  /** Gives `verdict` as a gate's reason to end the chain. With no answer set, that is a 403. */
-  stop(c: ActionContext, verdict: unknown): void {
-    const { res } = this.cycle.request;
-    const gaveAnswer = verdict !== undefined && verdict !== false;
-    const { wrote } = this;
-    if (gaveAnswer) res.body = verdict;
-    // A body from before is not this gate's answer, and may be just what it means to hold back.
-    else if (res.body === this.#body) res.body = undefined;
-    const { status } = res;
-    const answered = gaveAnswer || (wrote && (res.body !== undefined || status >= 300));
-    const error = answered ? undefined : new HttpError(403, undefined, { code: 'CHAINRING_REFUSED' });
-    const refused = !answered || status >= 400 || (!gaveAnswer && status < 300);
-    const signal = error ?? (refused ? new HttpError(Math.max(status, 400)) : HALTED);
-    this.cycle.halt = { signal, by: c, refused, error, local: true };
-  }
-
-  #open(action: AppAction | undefined): ActionContext {
-    let c = this.context;
-    if (this.index > 1 || c === undefined) {
-      c?.span?.close();
-      c = this.context = this.cycle.contextFor(action);
+  #open(action: AppAction | undefined): Frame {
+    const { cycle } = this;
+    let { frame } = this;
+    if (this.index > 1 || frame === undefined) {
+      frame?.span?.close();
+      frame = this.frame = new Frame(cycle, action, cycle.caller);
     }
-    if (action?.kind === 'link') this.cycle.linkEntered(action);
-    if (action !== undefined) c.span = this.cycle.request.trace?.open(c, action);
-    return c;
+    if (action?.kind === 'link') cycle.linkEntered(action);
+    if (action !== undefined) frame.span = cycle.request.trace?.open(frame, action);
+    return frame;
   }
 
   // Each closure has a method to itself: written in place, it would cost every stage a scope.
-  #await(stage: Stage, c: ActionContext, promise: PromiseLike<unknown>): void {
+  #await(stage: Stage, frame: Frame, promise: PromiseLike<unknown>): void {
     Promise.resolve(promise).then(
-      (value) => this.#resume(stage, c, value),
+      (value) => this.#resume(stage, frame, value),
       (thrown: unknown) => {
         this.caught(thrown);
-        this.#resume(stage, c, undefined);
+        this.#resume(stage, frame, undefined);
       },
     );
   }
 
-  #resume(stage: Stage, c: ActionContext, value: unknown): void {
-    if (c.calls !== undefined) return this.#awaitJumps(stage, c, value);
-    this.#take(stage, c, value);
+  #resume(stage: Stage, frame: Frame, value: unknown): void {
+    if (frame.jumps !== undefined) return this.#awaitJumps(stage, frame, value);
+    this.#take(stage, frame, value);
     this.advance();
   }
 
-  #awaitJumps(stage: Stage, c: ActionContext, value: unknown): void {
-    c.calls!.whenIdle((unheard) => {
-      if (unheard !== undefined) this.caught(unheard.thrown);
-      this.#take(stage, c, value);
+  #awaitJumps(stage: Stage, frame: Frame, value: unknown): void {
+    frame.jumps!.whenSettled((unhandled) => {
+      if (unhandled !== undefined) this.caught(unhandled.thrown);
+      this.#take(stage, frame, value);
       this.advance();
     });
   }
 
   /** Acts on what a stage returned. After a halt that the handler swallowed, the value counts for nothing. */
-  #take(stage: Stage, c: ActionContext, value: unknown): void {
-    if (this.failure !== undefined || this.cycle.halt !== undefined) return;
+  #take(stage: Stage, frame: Frame, value: unknown): void {
+    if (this.failure !== undefined || this.cycle.outcome.halt !== undefined) return;
     try {
-      if (stage.role === 'result') this.#takeResult(value);
-      else if (stage.role === 'revision') this.setResult(isRevision(value) ? value : this.#unrevised());
-      else if (stage.role === 'guard') this.#judgeGuard(stage, c, value);
-      else if (stage.role === 'loader') this.#judge(stage, c, unsent(value));
-      else if (stage.role !== 'check') this.#judge(stage, c, value);
+      if (stage.kind === 'result') this.#takeResult(value);
+      else if (stage.kind === 'revision') this.setResult(isRevision(value) ? value : this.#unrevised());
+      else if (stage.kind !== 'check') judge(this, stage, frame, value);
     } catch (thrown) {
       this.failure = { thrown };
     }
@@ -159,66 +155,22 @@ export class Run {
     return this.answers ? this.cycle.request.res.body : this.result;
   }
 
-  #judge(stage: Stage, c: ActionContext, value: unknown): void {
-    const { res } = this.cycle.request;
-    const isData = typeof value === 'object' && value !== null;
-    if ((isData || typeof value === 'string') && isAnswer(value)) return this.stop(c, value);
-    const leftStatus = this.wrote && res.status >= 300;
-    if (leftStatus || (stage.role === 'auto' ? value !== true : value === false)) {
-      if (stage.role === 'auto' && value === undefined && !leftStatus) {
-        c.log.warn('%s returned nothing, so the request is refused: an auto must return true', stage.action);
-      }
-      return this.stop(c, false);
-    }
-    if (isData && (stage.role === 'link' || stage.role === 'loader')) this.cycle.addToStash(value);
-    if (stage.role === 'link' && stage.remaining === 0) this.cycle.linkPassed(stage.action!, c);
-    this.cycle.request.app.hints?.passed(stage, c, value);
-  }
-
-  /** A guard refuses as `c.fail` does, so it also ends the caller of a `visit`. */
-  #judgeGuard(stage: Stage, c: ActionContext, value: unknown): void {
-    const { cycle } = this;
-    const { res, app } = cycle.request;
-    const leftStatus = this.wrote && res.status >= 300;
-    if (value === true && !leftStatus) {
-      if (stage.remaining === 0) cycle.linkPassed(stage.action!, c);
-      return app.hints?.passed(stage, c, value);
-    }
-    app.hints?.refusedByGuard(stage, c, value);
-    if (!leftStatus) res.body = undefined;
-    this.stop(c, false);
-    cycle.halt = { ...cycle.halt!, local: false };
-  }
-
   #finish(): void {
-    this.context?.span?.close();
-    const { halt } = this.cycle;
-    const work = halt?.work;
-    if (halt === undefined || work === undefined) return this.done(this);
-    // A `forward` leaves it to its caller, who first waits for all other jumps: one of them may yet refuse.
-    if (!this.answers && !(this.wrapped && halt.by.comesFrom(this.context!))) return this.done(this);
-    halt.work = undefined;
-    if (this.failure !== undefined) return this.done(this);
+    this.frame?.span?.close();
+    const { halt } = this.cycle.outcome;
+    // A `forward` leaves a halt's work to its caller, who first waits for all other jumps: one may yet refuse.
+    const owesWork =
+      halt !== undefined && (this.answers || (this.#isWrapped && halt.by.comesFrom(this.frame!)));
+    if (owesWork) this.#work();
+    else this.done(this);
+  }
+
+  #work(): void {
+    const work = this.cycle.outcome.takeWork();
+    if (work === undefined || this.failure !== undefined) return this.done(this);
     work((failure) => {
       this.failure = failure;
       this.done(this);
     });
   }
-}
-
-/** A loader's answer is never sent, but one that was meant to refuse still does. */
-function unsent(value: unknown): unknown {
-  if (!isAnswer(value)) return value;
-  return !(value instanceof Error || (value instanceof Response && value.status >= 300));
-}
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return (
-    typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
-  );
-}
-
-/** Numbers and booleans are what one-line handlers return by accident, so they replace no result. */
-export function isRevision(value: unknown): boolean {
-  return typeof value === 'string' || (typeof value === 'object' && value !== null);
 }

@@ -1,8 +1,6 @@
 import { ChainringError } from '@chainring/dispatcher';
 import type { AppAction } from '../graph/app-action.js';
-
-/** Decoded parts of a path. A RegExp's group that took no part is `undefined`. */
-export type Segments = readonly (string | undefined)[];
+import type { Segments } from '../types/captures.js';
 
 export const NO_SEGMENTS: Segments = Object.freeze([]);
 

@@ -1,19 +1,6 @@
 import type { AppAction } from '../graph/app-action.js';
-import type { ActionInfo } from '../types/action-info.js';
-import type { ActionContext } from './context.js';
-
-/** One action that ran in a request. */
-export interface TracedAction {
-  readonly action: ActionInfo;
-  /** Its own arguments, parsed. */
-  readonly args: readonly unknown[];
-  /** How many jumps led to it. */
-  readonly depth: number;
-  /** The time that it took, with its modifiers and jumps, but not the rest of the chain under an `around`. */
-  readonly ms: number;
-  /** The stash keys that it added or gave another value. */
-  readonly stashKeys: readonly string[];
-}
+import type { TracedAction } from '../types/app.js';
+import type { Frame } from './frame.js';
 
 export class Span implements TracedAction {
   readonly args: readonly unknown[];
@@ -24,12 +11,12 @@ export class Span implements TracedAction {
     { readonly at: number; readonly stash: Record<string, unknown>; readonly before: object } | undefined;
 
   constructor(
-    c: ActionContext,
+    frame: Frame,
     readonly action: AppAction,
   ) {
-    this.args = argsOf(c);
-    this.depth = c.depth;
-    this.#open = { at: performance.now(), stash: c.stash, before: { ...c.stash } };
+    this.args = argsOf(frame);
+    this.depth = frame.depth;
+    this.#open = { at: performance.now(), stash: frame.cycle.stash, before: { ...frame.cycle.stash } };
   }
 
   close(): void {
@@ -44,9 +31,9 @@ export class Span implements TracedAction {
 }
 
 /** A constraint's `parse` may throw. That is for the action to meet, and only if it reads its args. */
-function argsOf(c: ActionContext): readonly unknown[] {
+function argsOf(frame: Frame): readonly unknown[] {
   try {
-    return c.args;
+    return frame.args;
   } catch {
     return [];
   }
@@ -56,8 +43,8 @@ function argsOf(c: ActionContext): readonly unknown[] {
 export class Trace {
   readonly actions: Span[] = [];
 
-  open(c: ActionContext, action: AppAction): Span {
-    const span = new Span(c, action);
+  open(frame: Frame, action: AppAction): Span {
+    const span = new Span(frame, action);
     this.actions.push(span);
     return span;
   }

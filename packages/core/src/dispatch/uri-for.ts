@@ -1,18 +1,18 @@
 import { ChainringError } from '@chainring/dispatcher';
-import type { AppState } from '../app/app-state.js';
 import type { UriOptions } from '../types/context.js';
-import type { ActionContext } from './context.js';
+import type { Frame } from './frame.js';
+import type { AppHost } from './host.js';
 import { chainCaptures, toSegments } from './segments.js';
 
-/** The URL of an endpoint below the app's base path. With a context, shared captures are filled in. */
+/** The URL of an endpoint below the app's base path. With a frame, shared captures are filled in. */
 export function uriFor(
-  app: AppState,
-  c: ActionContext | undefined,
+  app: AppHost,
+  frame: Frame | undefined,
   to: unknown,
   captures: unknown,
   { args = [], query, fragment }: UriOptions = {},
 ): string {
-  const endpoint = app.graph.find(to, c?.running?.controller.namespace);
+  const endpoint = app.graph.find(to, frame?.action?.controller.namespace);
   if (endpoint.kind !== 'endpoint' || endpoint.attributes.pattern !== undefined) {
     throw new ChainringError(
       'CHAINRING_NO_URI',
@@ -24,10 +24,10 @@ export function uriFor(
     );
   }
   const path = app.graph.dispatcher.uriFor(endpoint.key, {
-    captures: chainCaptures(endpoint, captures, c && ((link) => c.segmentsOf(link)), 'uriFor'),
+    captures: chainCaptures(endpoint, captures, frame && ((link) => frame.segmentsOf(link)), 'uriFor'),
     args: toSegments(endpoint, args, 'uriFor'),
     query,
     fragment,
   });
-  return (c === undefined ? app.basePath : c.req.basePath) + path;
+  return (frame === undefined ? app.basePath : frame.c.req.basePath) + path;
 }

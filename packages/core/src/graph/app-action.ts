@@ -1,11 +1,12 @@
 import type { Constraint } from '@chainring/dispatcher';
 import type { Declaration } from '../declare/declaration.js';
 import type { HandlersByMethod } from '../declare/handlers.js';
-import type { Stage } from '../dispatch/stages.js';
+import type { Parsers } from '../request/body/parsers.js';
 import type { ActionInfo, ControllerInfo, Hooks } from '../types/action-info.js';
 import type { Attributes } from '../types/attributes.js';
-import type { Checks } from '../validation/checks.js';
 import { captureNamesOf } from './capture-names.js';
+import type { Schemas } from './schemas.js';
+import type { Stage } from './stage.js';
 
 const NO_HOOKS: Hooks<AppAction> = { begin: undefined, autos: [], end: undefined };
 
@@ -31,12 +32,13 @@ export class AppAction implements ActionInfo {
   constraints: readonly Constraint<unknown>[] = [];
   /** Where its own captures start among those of the chain. */
   captureOffset = 0;
-  checks: Checks | undefined = undefined;
+  schemas: Schemas | undefined = undefined;
 
   // Compiled on first use, so that start-up does not pay for routes that are never asked for.
   stages: readonly Stage[] | undefined = undefined;
   cycleStages: readonly Stage[] | undefined = undefined;
   #links: readonly AppAction[] | undefined;
+  #parsers: Parsers | null | undefined;
 
   constructor(
     readonly declaration: Declaration,
@@ -83,6 +85,12 @@ export class AppAction implements ActionInfo {
     return this.#links;
   }
 
+  /** Its `meta.parsers`, over those of its links, over those of its controller. */
+  get parsers(): Parsers | undefined {
+    if (this.#parsers === undefined) this.#parsers = parsersOf(this);
+    return this.#parsers ?? undefined;
+  }
+
   serves(method: string): boolean {
     const { methods } = this;
     return (
@@ -101,4 +109,10 @@ export class AppAction implements ActionInfo {
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     return this.privatePath;
   }
+}
+
+function parsersOf(action: AppAction): Parsers | null {
+  const metas = [action.controller.meta, ...[...action.links, action].map((one) => one.attributes.meta)];
+  const given = metas.map((meta) => meta?.parsers).filter((one) => one !== undefined);
+  return given.length === 0 ? null : (Object.assign({}, ...given) as Parsers);
 }

@@ -1,8 +1,8 @@
 import { ChainringError } from '@chainring/dispatcher';
+import { didYouMean } from '@chainring/internal';
 import { Declaration } from '../declare/declaration.js';
 import type { Attributes } from '../types/attributes.js';
 import { hasNamedCaptures } from './capture-names.js';
-import { didYouMean } from './nearest.js';
 
 const SHARED = [
   'chained',

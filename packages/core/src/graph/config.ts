@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ChainringError } from '@chainring/dispatcher';
+import { didYouMean } from '@chainring/internal';
 import type { ControllerDeclaration } from '../declare/controller.js';
 import type { Declaration } from '../declare/declaration.js';
 import type { Attributes, Chained } from '../types/attributes.js';
 import { UNCHAINED } from './check-attributes.js';
-import { didYouMean } from './nearest.js';
 
 /** What an app changes in the controllers that it lists. It can add guards, never take one away. */
 export interface AppConfig {

@@ -1,16 +1,22 @@
 import { posix } from 'node:path';
-import { ChainringError, createDispatcher } from '@chainring/dispatcher';
-import type { Dispatcher, PathLimits, Problem } from '@chainring/dispatcher';
-import type { App } from '../app/app.js';
+import {
+  ChainringError,
+  createDispatcher,
+  type Dispatcher,
+  type PathLimits,
+  type Problem,
+} from '@chainring/dispatcher';
+import { didYouMean } from '@chainring/internal';
 import { ControllerDeclaration } from '../declare/controller.js';
 import { Declaration } from '../declare/declaration.js';
 import type { ControllerInfo } from '../types/action-info.js';
+import type { App } from '../types/app.js';
 import type { Attributes } from '../types/attributes.js';
 import { AppAction } from './app-action.js';
 import { checkAttributes } from './check-attributes.js';
 import { applyOverrides, checkConfigKeys, overridesFor, type AppConfig } from './config.js';
 import { assignHooks, skippedAutos } from './hooks.js';
-import { didYouMean } from './nearest.js';
+import { misspeltMeta } from './meta.js';
 import { Parents } from './parents.js';
 import { groupByPrivatePath } from './private-paths.js';
 import { toSpec } from './spec.js';
@@ -61,7 +67,7 @@ export class Graph {
       if (action.kind === 'link') placeCaptures(action);
     }
     assignHooks(this.actions, this.#byPath);
-    this.problems = [...problems, ...skippedAutos(this.actions)];
+    this.problems = [...problems, ...skippedAutos(this.actions), ...misspeltMeta(this.actions)];
     for (const { declaration } of this.actions) declaration.sealed = true;
   }
 

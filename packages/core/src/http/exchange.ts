@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
-import { HttpError } from '../response/http-error.js';
+import { HttpError } from './http-error.js';
 
 /** Response headers by lower-case name. */
 export type HeaderValues = Record<string, string | string[]>;
@@ -15,6 +15,10 @@ export interface Exchange {
   readonly basePath: string;
   /** As HTTP/1.1 has them: with `host`, and with `content-length` or `transfer-encoding` for a body. */
   readonly headers: IncomingHttpHeaders;
+  /** One of `headers`, by its name in lower case. It may be cheaper than reading them all. */
+  header(name: string): string | string[] | undefined;
+  /** What the caller of `app.fetch` passed after the request. */
+  readonly env?: unknown;
   readonly encrypted: boolean;
   readonly remoteAddress: string | undefined;
   /** Whether the client left before the answer was complete. */

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
-import type { Parsers } from '../body/parsers.js';
-import type { Infer, Schema, Validation } from '../validation/schema.js';
+import type { Infer, Schema, Validation } from '../schema/schema.js';
+import type { Parsers } from './body/parsers.js';
 
 /** What `c.req.validate` gives: the value or the bad fields, and all that a form needs to be shown again. */
 export type FormValidation<Value = unknown> = Validation<Value> & {

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
+import { badOption } from '@chainring/internal';
 import type { Exchange } from '../http/exchange.js';
-import { badOption } from './bad-option.js';
 
 /** Whether the peer that is `hop` steps from the app (0 is the socket's) is a proxy of ours. */
 export type Trust = (address: string | undefined, hop: number) => boolean;

@@ -1,6 +1,7 @@
-import type { Parsers } from '../body/parsers.js';
-import { CookieSigner } from '../cookies/signer.js';
-import { badOption } from './bad-option.js';
+import { badOption } from '@chainring/internal';
+import type { Parsers } from './body/parsers.js';
+import type { TempFiles } from './body/temp-files.js';
+import { CookieSigner } from './cookies/signer.js';
 import { compileTrust, type Trust } from './proxy.js';
 
 /** The limits on what is read from a request. */
@@ -41,7 +42,8 @@ export interface RequestSettings {
   readonly signer: CookieSigner;
   readonly trust: Trust | undefined;
   readonly parsers: Parsers | undefined;
-  readonly uploadDir: string | undefined;
+  /** A place for one request's uploads. */
+  readonly tempFiles: () => TempFiles;
   readonly limits: Required<BodyLimits>;
 }
 
@@ -56,14 +58,18 @@ const DEFAULT_LIMITS: Required<BodyLimits> = {
 };
 const MIN_SECRET_LENGTH = 32;
 
-export function requestSettings(options: RequestOptions, limits: BodyLimits): RequestSettings {
-  const { basePath = '', secrets = [], trustProxy, parsers, uploadDir } = options;
+export function requestSettings(
+  options: RequestOptions,
+  limits: BodyLimits,
+  tempFiles: () => TempFiles,
+): RequestSettings {
+  const { basePath = '', secrets = [], trustProxy, parsers } = options;
   return {
     basePath: checkBasePath(basePath),
     signer: new CookieSigner(checkSecrets(secrets)),
     trust: compileTrust(trustProxy),
     parsers: parsers && checkParsers(parsers),
-    uploadDir,
+    tempFiles,
     limits: checkLimits(limits),
   };
 }

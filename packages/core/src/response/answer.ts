@@ -1,7 +1,8 @@
-import type { RequestState } from '../app/request-state.js';
+import { Html } from '../html/html.js';
 import type { HeaderValues } from '../http/exchange.js';
-import { Html } from '../views/html.js';
-import type { HttpError } from './http-error.js';
+import type { HttpError } from '../http/http-error.js';
+import type { HttpRequest } from '../request/http-request.js';
+import type { Head } from './head.js';
 
 // The methods of a `LateAnswer`, under keys that keep them out of the public API.
 export const DESCRIBE = Symbol('describe');
@@ -19,7 +20,7 @@ export abstract class LateAnswer {
   abstract [DESCRIBE](held: Readonly<HeaderValues>): HeaderValues;
 
   /** @internal Sets the status and the remaining headers, and gives the body, if the request needs one. */
-  abstract [OPEN](request: RequestState): Promise<AsyncIterable<unknown> | undefined>;
+  abstract [OPEN](req: HttpRequest, head: Head): Promise<AsyncIterable<unknown> | undefined>;
 }
 
 /**

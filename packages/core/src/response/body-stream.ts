@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
-import { Html } from '../views/html.js';
+import { Html } from '../html/html.js';
 
 /** Any kind of stream, as far as sending needs it. */
 interface Source {

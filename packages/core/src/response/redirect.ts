@@ -1,5 +1,5 @@
-import type { HttpRequest } from '../request/request.js';
-import { badStatus, HttpError } from './http-error.js';
+import { badStatus, HttpError } from '../http/http-error.js';
+import type { HttpRequest } from '../request/http-request.js';
 
 export interface Redirect {
   readonly status: number;

@@ -1,12 +1,13 @@
 import { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
-import { checkOptions, describe, LONGEST_TIMER, wholeNumber, type Rules } from '../app/check-options.js';
-import type { RequestState } from '../app/request-state.js';
+import { checkOptions, describe, LONGEST_TIMER, wholeNumber, type Rules } from '@chainring/internal';
+import { Html } from '../html/html.js';
 import type { HeaderValues } from '../http/exchange.js';
-import { Html } from '../views/html.js';
+import { toJson } from '../http/json.js';
+import type { HttpRequest } from '../request/http-request.js';
 import { DESCRIBE, LateAnswer, OPEN, type Answer } from './answer.js';
 import { sourceOf } from './body-stream.js';
-import { toJson } from './json.js';
+import type { Head } from './head.js';
 
 /** One server-sent event. */
 export interface ServerEvent {
@@ -60,7 +61,7 @@ class EventStream extends LateAnswer {
     };
   }
 
-  [OPEN]({ res: { headers } }: RequestState): Promise<Readable> {
+  [OPEN](_req: HttpRequest, { headers }: Head): Promise<Readable> {
     delete headers['content-length'];
 
     const source = sourceOf(this.source);

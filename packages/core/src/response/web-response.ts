@@ -1,6 +1,6 @@
 import { ChainringError } from '@chainring/dispatcher';
 import type { HeaderValues } from '../http/exchange.js';
-import { addCookie, addVary, checkHeader } from './headers.js';
+import { addCookie, addVary, checkHeader } from '../http/headers.js';
 
 const HOP_BY_HOP = /^(?:connection|keep-alive|proxy-connection|te|trailer|transfer-encoding|upgrade)$/;
 const DECODED_BY_FETCH = /^(?:(?:x-gzip|gzip|deflate|br)(?:\s*,\s*|$))+$/i;

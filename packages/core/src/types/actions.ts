@@ -1,8 +1,8 @@
 import type { Problem } from '@chainring/dispatcher';
-import type { App } from '../app/app.js';
-import type { ActionInfo } from './action-info.js';
 import type { Answer } from '../response/answer.js';
+import type { ActionInfo } from './action-info.js';
 import type { AppType, Empty } from './app-types.js';
+import type { App } from './app.js';
 import type { Context } from './context.js';
 import type { MethodMap, Parent } from './parent.js';
 

@@ -1,8 +1,8 @@
 import type { ConstraintLike } from '@chainring/dispatcher';
-import type { CorsOptions } from '../safety/cors-policy.js';
-import type { Schema } from '../validation/schema.js';
-import type { ActionMeta } from './app-types.js';
+import type { Schema } from '../schema/schema.js';
 import type { AnyLink } from './actions.js';
+import type { ActionMeta } from './app-types.js';
+import type { CorsOptions } from './cors.js';
 
 /** A count, or a constraint for each arg, or any number of them. */
 export type Args = number | 'any' | readonly ConstraintLike[];

@@ -4,6 +4,9 @@ import type { Empty } from './app-types.js';
 /** What can be put in one segment of a URL. */
 export type SegmentValue = string | number | bigint;
 
+/** Decoded parts of a path. A RegExp's group that took no part is `undefined`. */
+export type Segments = readonly (string | undefined)[];
+
 /** Marks the captures of a chain in which a link has unnamed ones, which only a list can give. */
 type Unnamed = { readonly '(unnamed)': string };
 

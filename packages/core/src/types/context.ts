@@ -1,13 +1,13 @@
 import type { UriOptions as DispatcherUriOptions } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
-import type { App } from '../app/app.js';
-import type { HttpRequest } from '../request/request.js';
-import type { HttpError } from '../response/http-error.js';
+import type { Html } from '../html/html.js';
+import type { HttpError } from '../http/http-error.js';
+import type { HttpRequest } from '../request/http-request.js';
 import type { HttpResponse } from '../response/response.js';
-import type { Html } from '../views/html.js';
 import type { ActionInfo, ControllerInfo } from './action-info.js';
 import type { Action, Endpoint } from './actions.js';
 import type { AppType, Empty, Models, PluginContext, Views } from './app-types.js';
+import type { App } from './app.js';
 import type { CaptureList, CapturesToGive, SegmentValue } from './captures.js';
 import type { AnyController } from './parent.js';
 
@@ -71,6 +71,11 @@ export interface RequestContext extends PluginContext {
   readonly app: App;
   readonly req: HttpRequest;
   readonly res: HttpResponse;
+  /**
+   * What the caller of `app.fetch` passed after the request: on Workers, the bindings. Type it as `env` in
+   * `AppTypes`. It is `undefined` under `listen`.
+   */
+  readonly env: PluginContext extends { readonly env: infer Replaced } ? Replaced : AppType<'env'>;
   /** Who is signed in, as a plugin or `begin` set it. */
   user: AppType<'user'> | undefined;
   /** The app's logger, with the request's id. */

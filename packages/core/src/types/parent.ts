@@ -1,5 +1,5 @@
 import type { Answer } from '../response/answer.js';
-import type { Infer, Returned, Schema, Sent } from '../validation/schema.js';
+import type { Infer, Returned, Schema, Sent } from '../schema/schema.js';
 import type {
   AnyLink,
   Awaitable,

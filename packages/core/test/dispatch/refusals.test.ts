@@ -165,3 +165,22 @@ describe.each(['auto', 'link'])('in a visited cycle whose %s refused', (place) =
     expect(await visited(() => {})).toEqual({ status: 403, wentOn: true, after: ['/end'] });
   });
 });
+
+test('a refusal in a visit that the target of a detach makes is the answer', async () => {
+  const root = controller('Root');
+  const page = root.link('closed', (c) => c.fail(401)).get('page', () => 'page');
+  const show = root.private('show', (c) => c.visit(page));
+  root.get('index', (c) => c.detach(show));
+  expect((await start([root]).ask('/')).status).toBe(401);
+});
+
+test('a detach in an `around` ends the caller of a visit, also after a link returned false', async () => {
+  const root = controller('Root');
+  const closed = root.link('closed', () => false).around((c, next) => next().catch(() => c.detach()));
+  const page = closed.get('page', () => 'page');
+  root.get('index', async (c) => (await c.visit(page), 'went on'));
+  expect(await start([root]).ask('/')).toMatchObject({
+    status: 403,
+    text: expect.not.stringContaining('went on'),
+  });
+});

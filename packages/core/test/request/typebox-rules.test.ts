@@ -119,12 +119,11 @@ describe('Type.Refine', () => {
 describe('rules that are not run', () => {
   const same = (value) => value;
   function start(attributes) {
-    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
-    onTestFinished(() => warn.mockRestore());
     const root = controller('Root');
     root.post('save', attributes, () => 'x');
-    createApp({ controllers: [root], logger: false });
-    return warn.mock.calls;
+    return createApp({ controllers: [root], logger: false })
+      .check()
+      .map(({ message, code }) => [message, { code }]);
   }
   const warning = (text) => [
     expect.stringMatching(text),
@@ -137,9 +136,11 @@ describe('rules that are not run', () => {
     ['the custom kind "Even"', Old.Unsafe({ [Kind]: 'Even' })],
     ['the hidden rule "~guard"', Object.defineProperty({}, '~guard', { value: { check: same } })],
   ])('%s is reported at start-up, and once by compileSchema', (named, a) => {
-    const calls = start({ body: { properties: { a } } });
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const problems = start({ body: { properties: { a } } });
     for (let times = 0; times < 2; times++) compileSchema({ properties: { a } });
-    expect(calls).toEqual([
+    expect([...problems, ...warn.mock.calls]).toEqual([
       warning(`\`body\` schema of /save .*typebox-rules.test.ts.*${named} at #/properties/a`),
       warning(`^A schema .*${named}`),
     ]);

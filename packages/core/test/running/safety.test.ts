@@ -1,6 +1,6 @@
 import { controller, cors, rateLimit } from '@chainring/core';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { MemoryRateLimitStore } from '../../src/safety/rate-limit-store.js';
+import { MemoryRateLimitStore } from '../../src/plugins/memory-store.js';
 import { build } from './support.js';
 
 const OTHER = 'https://other.example';

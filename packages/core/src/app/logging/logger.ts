@@ -1,0 +1,70 @@
+import type Pino from 'pino';
+import type { Logger } from 'pino';
+import { load } from '../../runtime/load.js';
+import type { AppOptions } from '../options.js';
+import type { Platform } from '../platform.js';
+import { redactor } from './redact.js';
+
+type Method = (...args: unknown[]) => unknown;
+
+/** The app's logger. Whoever made it, it hides secrets and a failure to write is not the caller's. */
+export function createLogger(
+  {
+    logger: given = true,
+    secrets = [],
+    unredacted = [],
+  }: Pick<AppOptions, 'logger' | 'secrets' | 'unredacted'>,
+  platform: Platform,
+): Logger {
+  const pino = load('pino') as typeof Pino;
+  if (given === false) return pino({ enabled: false }, { write() {} });
+  const options = given === true ? {} : given;
+  const log =
+    'child' in options
+      ? options.child({})
+      : pino(options, options.transport ? undefined : platform.logDestination());
+
+  // Pino takes a hook for finished lines only on a root logger, and pino 8 has none.
+  const redact = redactor(secrets, unredacted);
+  if (!wrap(log, 'pino.asJson', (asJson) => redact(asJson() as string))) {
+    process.emitWarning('The `logger` is not a pino logger, so secrets are not redacted from its lines.', {
+      code: 'CHAINRING_LOG_UNREDACTED',
+      detail: "Pass a pino logger, or pino's options. To write somewhere else, give pino a stream.",
+    });
+  }
+
+  let warned = false;
+  wrap(log, 'pino.write', (write) => {
+    try {
+      write();
+    } catch (thrown) {
+      // Only its name: the message may quote the line.
+      const cause = thrown instanceof Error ? thrown.name : typeof thrown;
+      if (!warned) process.emitWarning(`A log line was lost (${cause}).`, { code: 'CHAINRING_LOG_FAILED' });
+      warned = true;
+    }
+  });
+  return log;
+}
+
+/**
+ * Wraps one of the methods that `pino.symbols` names, for a logger and its children, and says whether it has
+ * that method. The symbol is found by its description, since each installed copy of pino has its own.
+ */
+function wrap(log: Logger, description: string, around: (call: () => unknown) => unknown): boolean {
+  const methods = log as unknown as Record<symbol, Method>;
+  for (
+    let owner: object | null = log;
+    owner !== null;
+    owner = Object.getPrototypeOf(owner) as object | null
+  ) {
+    const symbol = Object.getOwnPropertySymbols(owner).find((one) => one.description === description);
+    if (symbol === undefined) continue;
+    const method = methods[symbol]!;
+    methods[symbol] = function (this: Logger, ...args) {
+      return around(() => method.apply(this, args));
+    };
+    return true;
+  }
+  return false;
+}

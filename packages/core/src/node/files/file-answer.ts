@@ -1,0 +1,105 @@
+import { constants, type Stats } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { extname } from 'node:path';
+import type { Readable } from 'node:stream';
+import { rangeStillFits } from '../../http/conditional.js';
+import type { HeaderValues } from '../../http/exchange.js';
+import { checkHeader } from '../../http/headers.js';
+import { HttpError } from '../../http/http-error.js';
+import type { HttpRequest } from '../../request/http-request.js';
+import { DESCRIBE, LateAnswer, OPEN } from '../../response/answer.js';
+import { applyPreconditions, type Head } from '../../response/head.js';
+import { load } from '../../runtime/load.js';
+import type { FileOptions } from './file.js';
+import { unlessAbsent } from './locate.js';
+
+// The table of media types is large, so an app that sends no file loads none of these.
+let mime: typeof import('mime-types') | undefined;
+let disposition: typeof import('content-disposition') | undefined;
+let parseRange: typeof import('range-parser') | undefined;
+
+// The path was checked a moment ago: a link or a pipe that has taken its place is not followed or waited for.
+const FLAGS = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
+
+/** The length and the validators come from the open file, so they fit its bytes even if it is replaced meanwhile. */
+export class FileAnswer extends LateAnswer {
+  constructor(
+    readonly path: string,
+    readonly name: string,
+    readonly options: FileOptions,
+  ) {
+    super();
+  }
+
+  [DESCRIBE](held: Readonly<HeaderValues>): HeaderValues {
+    const { type, download = false, cacheControl } = this.options;
+    const shownName = typeof download === 'string' ? download : this.name;
+    const headers: HeaderValues = {
+      'content-type':
+        type ?? held['content-type'] ?? typeOf(this.name) ?? typeOf(shownName) ?? 'application/octet-stream',
+      'cache-control': cacheControl ?? held['cache-control'] ?? 'private, no-cache',
+      'x-content-type-options': 'nosniff',
+    };
+    if (download !== false) headers['content-disposition'] = attachment(shownName);
+    for (const [name, value] of Object.entries(headers)) checkHeader(name, value);
+    return headers;
+  }
+
+  async [OPEN](req: HttpRequest, head: Head): Promise<Readable | undefined> {
+    const handle = await open(this.path, FLAGS).catch(unlessAbsent);
+    if (handle === undefined) throw new HttpError(404);
+    let stream: Readable | undefined;
+    try {
+      const stats = await handle.stat();
+      if (!stats.isFile()) throw new HttpError(404);
+      describeVersion(head, stats);
+      applyPreconditions(req, head);
+      if (req.method === 'HEAD' || head.status === 304 || stats.size === 0) return undefined;
+      return (stream = handle.createReadStream(chooseRange(req, head, stats.size)));
+    } finally {
+      if (stream === undefined) await handle.close();
+    }
+  }
+}
+
+function typeOf(name: string): string | undefined {
+  mime ??= load('mime-types') as NonNullable<typeof mime>;
+  return mime.contentType(extname(name)) || undefined;
+}
+
+/** The name loses its folder, control characters and halves of surrogate pairs, which have no encoding. */
+function attachment(name: string): string {
+  disposition ??= load('content-disposition') as NonNullable<typeof disposition>;
+  return disposition.create(name.replace(/^.*[/\\]/s, '').replace(/[\p{Cc}\p{Cs}]/gu, '_'));
+}
+
+function describeVersion({ headers, status }: Head, { size, mtimeMs }: Stats): void {
+  headers['content-length'] = String(size);
+  // As the body of an error, the file is not the resource that was asked for.
+  if (status !== 200) return;
+  headers['accept-ranges'] = 'bytes';
+  headers['etag'] ??= `"${size.toString(36)}-${Math.round(mtimeMs * 1000).toString(36)}"`;
+  headers['last-modified'] ??= new Date(mtimeMs).toUTCString();
+}
+
+/** Several ranges that do not merge into one get the whole file, as RFC 9110 allows. */
+function chooseRange(req: HttpRequest, head: Head, size: number): { start: number; end: number } {
+  const whole = { start: 0, end: size - 1 };
+  const asked = req.header('range');
+  if (asked === undefined || req.method !== 'GET' || head.status !== 200) return whole;
+  if (!/^bytes=/i.test(asked) || !rangeStillFits(req.headers, head.headers)) return whole;
+  // range-parser refuses a suffix that is longer than the file, which RFC 9110 takes for all of it.
+  const clamped = asked.replace(
+    /([=,] *-)(\d+)/g,
+    (_, lead: string, last: string) => lead + Math.min(Number(last), size),
+  );
+  parseRange ??= load('range-parser') as NonNullable<typeof parseRange>;
+  const ranges = parseRange(size, clamped, { combine: true });
+  if (ranges === -1) throw new HttpError(416, undefined, { headers: { 'content-range': `bytes */${size}` } });
+  if (ranges === -2 || ranges.length > 1) return whole;
+  const { start, end } = ranges[0]!;
+  head.status = 206;
+  head.headers['content-range'] = `bytes ${start}-${end}/${size}`;
+  head.headers['content-length'] = String(end - start + 1);
+  return { start, end };
+}

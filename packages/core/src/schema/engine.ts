@@ -1,0 +1,91 @@
+import type { _, Ajv2020, ValidateFunction } from 'ajv/dist/2020.js';
+import { typeMatches } from '../http/media-type.js';
+import { Upload } from '../http/upload.js';
+import { load } from '../runtime/load.js';
+import { refinedKeyword, requiredInResult } from './keywords.js';
+import type { Node, Normalized, UploadRule, Vocabulary } from './normalize.js';
+
+/** `first` stops at a fault and `all` goes on, and both fill in defaults. `test` changes nothing. */
+export type Mode = 'first' | 'all' | 'test';
+
+/** An ajv keeps all that it has compiled, so it is replaced after this many, and goes with its validators. */
+const COMPILES_PER_ENGINE = 500;
+const NOT_SUPPORTED = new Set(['$async', '$dynamicRef', '$recursiveRef', 'upload', '$refined']);
+
+const engines = new Map<string, { readonly ajv: Ajv2020; compiles: number }>();
+
+function createAjv(mode: Mode, ownProperties: boolean, excusesWriteOnly: boolean): Ajv2020 {
+  const library = load('ajv/dist/2020.js') as { Ajv2020: typeof Ajv2020; _: typeof _ };
+  // `normalize` and ajv's own keywords refuse a bad schema, without the cost of compiling the meta-schema.
+  const ajv = new library.Ajv2020({
+    meta: false,
+    validateSchema: false,
+    addUsedSchema: false,
+    strict: false,
+    strictNumbers: true,
+    logger: false,
+    allErrors: mode === 'all',
+    useDefaults: mode !== 'test',
+    ownProperties,
+  });
+  (load('ajv-formats') as (ajv: Ajv2020) => void)(ajv);
+  if (excusesWriteOnly) ajv.removeKeyword('required').addKeyword(requiredInResult(ownProperties));
+  return ajv.addKeyword({ keyword: 'upload', validate: checkUpload }).addKeyword(refinedKeyword(library._));
+}
+
+function engineFor(
+  mode: Mode,
+  ownProperties: boolean,
+  excusesWriteOnly = false,
+): { readonly ajv: Ajv2020; compiles: number } {
+  const key = `${mode} ${ownProperties} ${excusesWriteOnly}`;
+  let engine = engines.get(key);
+  if (engine === undefined || engine.compiles >= COMPILES_PER_ENGINE) {
+    engines.set(key, (engine = { ajv: createAjv(mode, ownProperties, excusesWriteOnly), compiles: 0 }));
+  }
+  return engine;
+}
+
+export const vocabulary: Vocabulary = {
+  hasKeyword: (name) =>
+    engineFor('first', false).ajv.RULES.keywords[name] === true && !NOT_SUPPORTED.has(name),
+  hasFormat: (name) => Object.hasOwn(engineFor('first', false).ajv.formats, name),
+};
+
+/** Compiles one node of a schema. With `excusesWriteOnly`, the fields in `writeOnlyNames` are not required. */
+export function compileNode(
+  { $defs, namesInherited }: Normalized,
+  node: Node,
+  mode: Mode,
+  excusesWriteOnly = false,
+): ValidateFunction {
+  const engine = engineFor(mode, namesInherited, excusesWriteOnly);
+  engine.compiles++;
+  return engine.ajv.compile(typeof node === 'boolean' ? node : { ...node, $defs });
+}
+
+/** Gives a test of whether a value fits one node of a schema. A node is compiled on its first use. */
+export function testerOf(
+  schema: Normalized,
+  excusesWriteOnly = false,
+): (node: Node, value: unknown) => boolean {
+  const tests = new Map<Node, ValidateFunction>();
+  return (node, value) => {
+    if (!tests.has(node)) tests.set(node, compileNode(schema, node, 'test', excusesWriteOnly));
+    return tests.get(node)!(value);
+  };
+}
+
+function checkUpload({ types, minSize, maxSize, nullable }: UploadRule, value: unknown): boolean {
+  const fail = (keyword: string, message: string, limit: string | number): false => {
+    Object.assign(checkUpload, { errors: [{ keyword, message, params: { limit } }] });
+    return false;
+  };
+  if (!(value instanceof Upload))
+    return (nullable && value === null) || fail('format', 'must be a file', 'binary');
+  if (types?.some((wanted) => typeMatches(wanted, value.type)) === false) {
+    return fail('contentMediaType', `must be a file of the type ${types.join(' or ')}`, types.join(', '));
+  }
+  if (value.size < minSize) return fail('minLength', `must have at least ${minSize} bytes`, minSize);
+  return value.size <= maxSize || fail('maxLength', `must have at most ${maxSize} bytes`, maxSize);
+}

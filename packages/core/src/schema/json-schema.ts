@@ -1,0 +1,93 @@
+import type { ValidateFunction } from 'ajv';
+import type { FieldError } from '../http/http-error.js';
+import { toFieldErrors } from './ajv-errors.js';
+import { coerce } from './coerce.js';
+import { compileNode, testerOf, vocabulary } from './engine.js';
+import { normalize, type Normalized } from './normalize.js';
+import { jsonOutline } from './outline/json.js';
+import type { Outline } from './outline/outline.js';
+import { dropWriteOnly } from './outline/write-only.js';
+import { isProjected, projectInput, projectOutput } from './project.js';
+import type { Compiled, Source, Validation } from './schema.js';
+import { Shape } from './shape.js';
+
+/**
+ * Ajv cannot stop after some number of errors. Half a million bad items would fill the heap with them, and a
+ * recursive union multiplies them at each level, so beyond these sizes only the first fault is reported.
+ */
+const MAX_VALUES_FOR_ALL_ERRORS = 5000;
+const MAX_RECURSION_FOR_ALL_ERRORS = 6;
+
+export class JsonSchema implements Compiled {
+  readonly unchecked: readonly string[];
+  readonly knowsFields = true;
+  readonly #schema: Normalized;
+  readonly #shape: Shape;
+  readonly #validate: ValidateFunction;
+  #validateAll: ValidateFunction | undefined;
+  /** For a schema with write-only fields: its twin for results, in which they are not required. */
+  #forResults: { readonly twin: JsonSchema; readonly outline: Outline } | undefined;
+
+  private constructor(schema: Normalized, excusesWriteOnly: boolean) {
+    this.#schema = schema;
+    this.unchecked = schema.unchecked;
+    this.#validate = compileNode(schema, schema.root, 'first', excusesWriteOnly);
+    this.#shape = Shape.of({ schema, fits: testerOf(schema, excusesWriteOnly), excusesWriteOnly });
+  }
+
+  static of(source: object): JsonSchema {
+    return new JsonSchema(normalize(source, vocabulary), false);
+  }
+
+  input(input: unknown, source: Source): Validation {
+    const value = source.coerce ? coerce(input, this.#shape) : input;
+    if (!this.#validate(value)) return { ok: false, fields: this.#faults(value, source.in) };
+    if (source.isParsedJson && isProjected(value, this.#shape)) return { ok: true, value };
+    return { ok: true, value: projectInput(value, this.#shape) };
+  }
+
+  output(result: unknown): Validation {
+    if (!this.#schema.hasWriteOnly) return this.#checkResult(result);
+    if (this.#forResults === undefined) {
+      const twin = new JsonSchema(this.#schema, true);
+      this.#forResults = { twin, outline: jsonOutline(twin.#shape.document) };
+    }
+    const { twin, outline } = this.#forResults;
+    const checked = twin.#checkResult(result);
+    return checked.ok ? dropWriteOnly(checked.value, checked.value, outline) : checked;
+  }
+
+  #checkResult(result: unknown): Validation {
+    const value = projectOutput(result, this.#shape);
+    return this.#validate(value) ? { ok: true, value } : { ok: false, fields: this.#faults(value, 'body') };
+  }
+
+  #faults(value: unknown, place: FieldError['in']): FieldError[] {
+    if (value === undefined) {
+      return [{ in: place, field: '', reason: 'missing', message: 'is required', keyword: 'required' }];
+    }
+    const schema = this.#schema;
+    let validate = this.#validate;
+    if (isSmall(value, schema.isRecursive ? MAX_RECURSION_FOR_ALL_ERRORS : Infinity)) {
+      validate = this.#validateAll ??= compileNode(
+        schema,
+        schema.root,
+        'all',
+        this.#shape.document.excusesWriteOnly,
+      );
+      validate(value);
+    }
+    return toFieldErrors(validate.errors ?? this.#validate.errors!, place);
+  }
+}
+
+function isSmall(root: unknown, maxDepth: number): boolean {
+  let budget = MAX_VALUES_FOR_ALL_ERRORS;
+  const visit = (value: unknown, depth: number): boolean => {
+    if (--budget < 0) return false;
+    if (typeof value !== 'object' || value === null) return true;
+    const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
+    return depth < maxDepth && children.every((child) => visit(child, depth + 1));
+  };
+  return visit(root, 0);
+}

@@ -1,0 +1,142 @@
+import type { FieldError } from '../http/http-error.js';
+import { coerce } from './coerce.js';
+import { normalize, type Normalized } from './normalize.js';
+import { keepDeclared, NO_BRANCH } from './outline/declared.js';
+import { dropWriteOnly, restoreWriteOnly } from './outline/write-only.js';
+import { projectInput } from './project.js';
+import { isArkType, resultFilter, STRIPPING_VENDORS, type ResultFilter } from './result-filter.js';
+import { failure, MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
+import { Shape } from './shape.js';
+
+interface Issue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+  /** Not in the standard: zod names the rule in `code`, and valibot in `type`. */
+  readonly code?: unknown;
+  readonly type?: unknown;
+}
+
+interface Result {
+  readonly value?: unknown;
+  readonly issues?: readonly Issue[] | undefined;
+}
+
+/** What we use of https://standardschema.dev. */
+export interface Standard {
+  readonly validate: (value: unknown) => Result | Promise<Result>;
+  readonly vendor: string;
+  readonly jsonSchema?: Readonly<Record<'input' | 'output', (options: object) => object>>;
+}
+
+export class StandardSchema implements Compiled {
+  readonly unchecked = [];
+  readonly knowsFields: boolean;
+  readonly #schema: object;
+  /** `null` where the library cannot describe the schema. */
+  #inputShape: Shape | null | undefined;
+  readonly #outputShape: Shape | null;
+  /** Made for the first result, when every lazy part of the schema is defined. */
+  #filter: ResultFilter | undefined;
+
+  constructor(
+    schema: object,
+    readonly standard: Standard,
+  ) {
+    if (typeof standard.validate !== 'function') throw new Error('its `~standard` has no `validate`');
+    const strips = STRIPPING_VENDORS.has(standard.vendor);
+    this.#schema = schema;
+    this.#outputShape = strips ? null : shapeOf(describe(standard, 'output'));
+    this.knowsFields = strips || this.#outputShape !== null || isArkType(schema, standard.vendor);
+  }
+
+  input(input: unknown, source: Source): Validation | Promise<Validation> {
+    if (!source.coerce) return this.#run(input, source.in, this.#outputShape);
+    if (this.#inputShape === undefined) this.#inputShape = shapeOf(describe(this.standard, 'input'));
+    const coerced = this.#inputShape === null ? input : coerce(input, this.#inputShape);
+    return this.#run(coerced, source.in, this.#outputShape);
+  }
+
+  output(result: unknown): Validation | Promise<Validation> {
+    const { standard } = this;
+    const filter = (this.#filter ??= resultFilter(this.#schema, standard.vendor, () =>
+      describe(standard, 'output'),
+    ));
+    const filtered = this.#filterResult(result, filter);
+    if (filtered instanceof Promise || filtered.ok || filter.writeOnly === undefined) return filtered;
+    const restored = restoreWriteOnly(result);
+    return Object.is(restored, result) ? filtered : this.#filterResult(restored, filter);
+  }
+
+  #filterResult(
+    result: unknown,
+    { before, after, writeOnly }: ResultFilter,
+  ): Validation | Promise<Validation> {
+    const given = before === undefined ? result : keepDeclared(result, before);
+    const checked = this.#run(given === NO_BRANCH ? result : given, 'body', null);
+    if (checked instanceof Promise || !checked.ok) return checked;
+    const value = after === undefined ? checked.value : keepDeclared(checked.value, after);
+    if (given === NO_BRANCH || value === NO_BRANCH)
+      return failure('has a value that fits no branch of its union');
+    return writeOnly === undefined ? { ok: true, value } : dropWriteOnly(value, result, writeOnly);
+  }
+
+  #run(input: unknown, place: FieldError['in'], shape: Shape | null): Validation | Promise<Validation> {
+    const conclude = ({ value, issues }: Result): Validation =>
+      issues === undefined
+        ? { ok: true, value: shape === null ? value : projectInput(value, shape) }
+        : {
+            ok: false,
+            fields: Array.from(issues.slice(0, MAX_FIELD_ERRORS), (one) => toFieldError(one, input, place)),
+          };
+    const result = this.standard.validate(input);
+    return 'then' in result ? Promise.resolve(result).then(conclude) : conclude(result);
+  }
+}
+
+/** The shape for input, in which every branch of a union counts as fitting. */
+function shapeOf(schema: Normalized | undefined): Shape | null {
+  return schema === undefined ? null : Shape.of({ schema, fits: () => true });
+}
+
+/** A schema as JSON Schema, if its library can give that. */
+function describe(standard: Standard, side: 'input' | 'output'): Normalized | undefined {
+  const libraryOptions =
+    standard.vendor === 'zod' ? { unrepresentable: 'any', override: hidePreprocessed } : {};
+  try {
+    const described = standard.jsonSchema?.[side]({ target: 'draft-2020-12', libraryOptions });
+    return described && normalize({ ...described }, { hasKeyword: () => true, hasFormat: () => true });
+  } catch {
+    // The standard has a library throw for what JSON Schema cannot say.
+    return undefined;
+  }
+}
+
+interface ZodType {
+  readonly _zod: { readonly def: { readonly type: string; readonly in?: ZodType } };
+}
+
+/** zod describes `z.preprocess` by what comes out of it, but its function expects the text as it was sent. */
+function hidePreprocessed(node: { zodSchema: ZodType; jsonSchema: Record<string, unknown> }): void {
+  if (node.zodSchema._zod.def.in?._zod.def.type !== 'transform') return;
+  for (const key of Object.keys(node.jsonSchema)) delete node.jsonSchema[key];
+}
+
+function toFieldError(
+  { message, path = [], code, type }: Issue,
+  input: unknown,
+  place: FieldError['in'],
+): FieldError {
+  const keys = Array.from(path, (step) => (typeof step === 'object' ? step.key : step));
+  const found = keys.reduce<unknown>(
+    (value, key) => (value as Record<PropertyKey, unknown> | null)?.[key],
+    input,
+  );
+  const keyword = code ?? type;
+  return {
+    in: place,
+    field: keys.map(String).join('.'),
+    reason: found === undefined ? 'missing' : 'invalid',
+    message,
+    ...(typeof keyword === 'string' && { keyword }),
+  };
+}

@@ -1,0 +1,16 @@
+export { badOption } from './bad-option.js';
+export { checkOptions, describe, wholeNumber, type Rule, type Rules } from './check-options.js';
+export {
+  CHECKED_LATER,
+  COUNT,
+  DURATION,
+  FLAG,
+  FUNCTION,
+  LOCATION,
+  LONGEST_TIMER,
+  OBJECT,
+  STRING,
+  TEXT,
+} from './check-options.js';
+export { didYouMean, editDistance } from './nearest.js';
+export { within } from './within.js';
