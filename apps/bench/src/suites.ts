@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { fetchInProcess } from './fetch/suite.js';
 import { awkward } from './growth/awkward.js';
 import { growth } from './growth/growth.js';
 import type { Suite } from './harness/suite.js';
@@ -16,6 +17,7 @@ const SPEED: Record<string, Suite> = {
   'http-async': http('async'),
   'http-logged': http('logged'),
   'http-post': http('post'),
+  fetch: fetchInProcess,
   'start-up': startUp,
   growth,
   awkward,

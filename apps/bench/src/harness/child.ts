@@ -10,6 +10,8 @@ export type Remote<Own extends Commands> = {
 };
 
 export interface ChildOptions {
+  /** The program that runs it. Default: this Node. */
+  readonly runtime?: string;
   /** Options for Node. */
   readonly flags?: readonly string[];
   /** `false` lets it use every core. */
@@ -23,11 +25,11 @@ export interface ChildOptions {
 /** Runs `script` in a new process for as long as `use` takes. The script calls `takeCommands`. */
 export async function withChild<Own extends Commands, Result>(
   script: URL,
-  { flags = [], pin = true, stdout, deadlineMs = 120_000 }: ChildOptions,
+  { runtime = process.execPath, flags = [], pin = true, stdout, deadlineMs = 120_000 }: ChildOptions,
   use: (remote: Remote<Own>) => Promise<Result>,
 ): Promise<Result> {
   const path = fileURLToPath(script);
-  const node = [process.execPath, '--expose-gc', ...flags, path];
+  const node = [runtime, '--expose-gc', ...flags, path];
   const child = spawn(...onCore(pin ? 'contestant' : undefined, node), {
     stdio: ['ignore', stdout ?? 'ignore', 'inherit', 'ipc'],
     env: { ...process.env, NODE_ENV: 'production' },

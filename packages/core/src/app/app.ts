@@ -1,11 +1,10 @@
 import type { Dispatcher, Problem } from '@chainring/dispatcher';
-import { badOption, describe } from '@chainring/internal';
 import { uriFor } from '../dispatch/uri-for.js';
 import type { ActionInfo } from '../types/action-info.js';
 import type { App } from '../types/app.js';
 import type { ListenOptions } from '../types/listen.js';
 import { AppState } from './app-state.js';
-import { FetchExchange } from './fetch-exchange.js';
+import { serveFetch } from './fetch-exchange.js';
 import { checkListenOptions, checkShutdownOptions } from './listen-options.js';
 import type { AppOptions } from './options.js';
 import type { Platform } from './platform.js';
@@ -51,16 +50,7 @@ export function buildApp(options: AppOptions, platform: Platform): App {
       return state.traffic.draining;
     },
     handler: (incoming, outgoing) => serve(state, platform.hostedExchange(incoming, outgoing)),
-    fetch: (request, env) =>
-      new Promise((respond) => {
-        if (typeof request?.headers !== 'object') {
-          throw badOption(
-            `\`app.fetch\` got ${describe(request)}.`,
-            "Pass `new Request('http://localhost/path')`.",
-          );
-        }
-        serve(state, new FetchExchange(request, env, respond));
-      }),
+    fetch: (request, env) => serveFetch(state, request, env),
     uriFor: (to: unknown, captures?: unknown, rest?: object) => uriFor(state, undefined, to, captures, rest),
     basePath: state.basePath,
     tables: () => state.tables(),

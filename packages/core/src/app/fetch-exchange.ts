@@ -1,41 +1,81 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
+import { badOption, describe } from '@chainring/internal';
 import { bodyConsumed, type Exchange, type HeaderValues } from '../http/exchange.js';
+import { runtime } from '../runtime/runtime.js';
+import type { AppState } from './app-state.js';
 import { clientAddress } from './client-address.js';
+import { serve } from './serve.js';
 
 const BODILESS = new Set([204, 205, 304]);
+const PLAIN_NAME = /^[a-z\d-]+$/;
 const READ_AHEAD = new ByteLengthQueuingStrategy({ highWaterMark: 64 * 1024 });
 
-/** A web `Request`, answered with no socket. */
-export class FetchExchange implements Exchange {
+/** `app.fetch`. It makes a promise to wait on only if the response is not there at once. */
+export function serveFetch(app: AppState, request: Request, env: unknown): Promise<Response> {
+  try {
+    if (typeof request?.url !== 'string') {
+      throw badOption(
+        `\`app.fetch\` got ${describe(request)}.`,
+        "Pass `new Request('http://localhost/path')`.",
+      );
+    }
+    const exchange = new FetchExchange(request, env);
+    serve(app, exchange);
+    return exchange.response();
+  } catch (thrown) {
+    return Promise.reject(thrown as Error);
+  }
+}
+
+/** A web `Request`, answered with no socket. It copies the headers only if someone asks for all of them. */
+class FetchExchange implements Exchange {
   readonly method: string;
   readonly target: string;
   readonly basePath: string = '';
-  readonly headers: IncomingHttpHeaders;
-  readonly encrypted: boolean;
+  #headers: IncomingHttpHeaders | undefined;
   #body: Readable | undefined;
+  #response: Response | undefined;
+  #onResponse: ((response: Response) => void) | undefined;
   #answered = false;
   #cancelled = false;
   #ending = false;
-  #listeners: (() => void)[] = [];
+  #listeners: (() => void)[] | undefined;
 
   constructor(
     readonly request: Request,
     readonly env: unknown,
-    readonly respond: (response: Response) => void,
   ) {
-    const url = new URL(request.url);
-    this.method = request.method.toUpperCase();
-    this.target = url.pathname + url.search;
-    this.headers = { host: url.host, ...Object.fromEntries(request.headers) };
-    this.encrypted = url.protocol === 'https:';
-    if (request.body !== null && this.headers['content-length'] === undefined) {
-      this.headers['transfer-encoding'] = 'chunked';
-    }
+    const { method } = request;
+    this.method = method === 'GET' ? method : method.toUpperCase();
+    this.target = targetOf(request.url);
+  }
+
+  response(): Promise<Response> {
+    return this.#response === undefined ? this.#laterResponse() : Promise.resolve(this.#response);
+  }
+
+  #laterResponse(): Promise<Response> {
+    return new Promise((resolve) => (this.#onResponse = resolve));
+  }
+
+  get headers(): IncomingHttpHeaders {
+    if (this.#headers !== undefined) return this.#headers;
+    const { url, headers, body } = this.request;
+    const all: IncomingHttpHeaders = { host: new URL(url).host, ...Object.fromEntries(headers) };
+    if (body !== null && all['content-length'] === undefined) all['transfer-encoding'] = 'chunked';
+    return (this.#headers = all);
   }
 
   header(name: string): string | string[] | undefined {
-    return this.headers[name];
+    // `Headers.get` throws for what is no header's name, and `headers` adds these two.
+    const isPlain =
+      this.#headers === undefined && PLAIN_NAME.test(name) && name !== 'host' && name !== 'transfer-encoding';
+    return isPlain ? (this.request.headers.get(name) ?? undefined) : this.headers[name];
+  }
+
+  get encrypted(): boolean {
+    return this.request.url.startsWith('https:');
   }
 
   get remoteAddress(): string | undefined {
@@ -58,8 +98,9 @@ export class FetchExchange implements Exchange {
   }
 
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void {
-    // Given a string, `Response` would add a content type that a socket does not.
-    this.#respond(status, headers, typeof body === 'string' ? Buffer.from(body) : body);
+    // Given a string and no content type, `Response` would add one that a socket does not.
+    const isUntyped = typeof body === 'string' && headers['content-type'] === undefined;
+    this.#respond(status, headers, isUntyped ? Buffer.from(body) : body);
     this.#finish();
   }
 
@@ -81,7 +122,7 @@ export class FetchExchange implements Exchange {
           if (this.#ending) return;
           controller.error(thrown);
           reject(thrown as Error);
-          this.#leave();
+          this.handleEvent();
         }
       };
       const start = (controller: ReadableStreamDefaultController<Uint8Array>): void =>
@@ -91,42 +132,80 @@ export class FetchExchange implements Exchange {
           else controller.error(this.request.signal.reason);
           body.on('error', () => {}).destroy();
         });
-      this.#respond(status, headers, new ReadableStream({ start, pull, cancel: this.#leave }, READ_AHEAD));
+      this.#respond(
+        status,
+        headers,
+        new ReadableStream({ start, pull, cancel: () => this.handleEvent() }, READ_AHEAD),
+      );
     });
   }
 
   onAbort(listener: () => void): void {
     if (this.#answered) return;
     if (this.aborted) return listener();
-    if (this.#listeners.push(listener) === 1) this.request.signal.addEventListener('abort', this.#leave);
+    if (this.#listeners === undefined) this.request.signal.addEventListener('abort', this);
+    (this.#listeners ??= []).push(listener);
+  }
+
+  /** Called when the request's signal aborts, and when the reader of a streamed response cancels it. */
+  handleEvent(): void {
+    if (this.#answered) return;
+    this.#cancelled = true;
+    this.request.signal.removeEventListener('abort', this);
+    for (const listener of this.#listeners?.splice(0) ?? []) listener();
   }
 
   closeAfterwards(): void {}
 
   endStream(): void {
     this.#ending = true;
-    this.#leave();
+    this.handleEvent();
   }
 
-  #respond(status: number, headers: HeaderValues, body: Uint8Array | ReadableStream | undefined): void {
-    const pairs = Object.entries(headers).flatMap(([name, value]) =>
-      [value].flat().map((one) => [name, one]),
+  #respond(
+    status: number,
+    headers: HeaderValues,
+    body: string | Uint8Array | ReadableStream | undefined,
+  ): void {
+    this.#response = toResponse(
+      status,
+      headers,
+      this.method === 'HEAD' || BODILESS.has(status) ? undefined : body,
     );
-    const sent = this.method === 'HEAD' || BODILESS.has(status) ? undefined : body;
-    this.respond(new Response(sent, { status, headers: pairs }));
+    this.#onResponse?.(this.#response);
   }
 
   #finish(): void {
     this.#answered = !this.aborted;
     // Cancels an upload that was refused half way.
     this.#body?.destroy();
-    if (this.#listeners.length > 0) this.request.signal.removeEventListener('abort', this.#leave);
+    if (this.#listeners !== undefined) this.request.signal.removeEventListener('abort', this);
   }
+}
 
-  readonly #leave = (): void => {
-    if (this.#answered) return;
-    this.#cancelled = true;
-    this.request.signal.removeEventListener('abort', this.#leave);
-    for (const listener of this.#listeners.splice(0)) listener();
+/** The path and query of a `Request`'s URL, which is in its normal form already. */
+function targetOf(url: string): string {
+  const slash = url.indexOf('/', 'https://'.length);
+  if (slash !== -1 && url.startsWith('http') && !url.endsWith('?') && !url.includes('#'))
+    return url.slice(slash);
+  const { pathname, search } = new URL(url);
+  return pathname + search;
+}
+
+function toResponse(
+  status: number,
+  headers: HeaderValues,
+  body: string | Uint8Array | ReadableStream | undefined,
+): Response {
+  let hasList = false;
+  for (const name in headers) hasList ||= typeof headers[name] !== 'string';
+  const init = {
+    status,
+    headers: hasList
+      ? Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one]))
+      : (headers as Record<string, string>),
   };
+  // Unless it is told that the body is encoded already, workerd encodes it again.
+  const isEncoded = runtime === 'workerd' && headers['content-encoding'] !== undefined;
+  return new Response(body, isEncoded ? ({ ...init, encodeBody: 'manual' } as ResponseInit) : init);
 }

@@ -62,6 +62,16 @@ export class Hints {
     );
   }
 
+  ignoredFalse(stage: Stage, c: Context): void {
+    this.#warn(
+      stage,
+      c,
+      'CHAINRING_NOT_AWAITED',
+      'did not await a `forward` that gave `false`. That refuses nothing: a promise is always truthy.',
+      'Await it, or make the check a `guard`.',
+    );
+  }
+
   #warn(stage: Stage, c: Context, code: string, what: string, remedy: string): void {
     const told = this.#told.get(stage) ?? new Set();
     if (told.has(code)) return;

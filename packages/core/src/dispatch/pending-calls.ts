@@ -11,6 +11,12 @@ export class PendingCalls {
   #onNoneRuns: (() => void) | undefined;
   #rejected: { promise: TrackedPromise<unknown>; thrown: unknown }[] = [];
   #onSettled: (() => void) | undefined;
+  #gaveFalse: TrackedPromise<unknown> | undefined;
+
+  /** Whether a call gave `false` to nobody, as in `if (!c.forward(check))`. */
+  get ignoredFalse(): boolean {
+    return this.#gaveFalse?.isHandled === false;
+  }
 
   start<Value>(
     begin: (resolve: (value: Value) => void, reject: (thrown: unknown) => void) => void,
@@ -20,7 +26,8 @@ export class PendingCalls {
     promise.calls = this;
     this.#open++;
     if (!derived) this.#running++;
-    const close = (): void => {
+    const close = (value?: unknown): void => {
+      if (value === false && !derived) this.#gaveFalse = promise;
       if (!derived && --this.#running === 0) this.#onNoneRuns?.();
       if (--this.#open === 0) this.#onSettled?.();
     };

@@ -127,6 +127,7 @@ export class Run {
   #awaitJumps(stage: Stage, frame: Frame, value: unknown): void {
     frame.jumps!.whenSettled((unhandled) => {
       if (unhandled !== undefined) this.caught(unhandled.thrown);
+      if (frame.jumps!.ignoredFalse) this.cycle.request.app.hints?.ignoredFalse(stage, frame.c);
       this.#take(stage, frame, value);
       this.advance();
     });

@@ -195,6 +195,16 @@ describe('outside production', () => {
     expect(logs[0].msg).toContain(page.source.replace(/\d+$/, (line) => String(Number(line) + 1)));
   });
 
+  test('a `forward` whose `false` nobody awaits is logged', async () => {
+    const root = controller('Root');
+    const check = root.private('check', () => false);
+    root.get('loose', (c) => (c.forward(check) ? 'secret' : c.fail(403)));
+    root.get('awaited', async (c) => ((await c.forward(check)) ? 'secret' : c.fail(403)));
+    const { ask, logs } = start([root]);
+    for (const path of ['/awaited', '/loose', '/loose']) await ask(path);
+    expect(logs).toMatchObject([{ code: 'CHAINRING_NOT_AWAITED', msg: expect.stringContaining('/loose') }]);
+  });
+
   test('a guard is logged only for a truthy result that is not true', async () => {
     expect((await logsOf('guard', () => 1)).logs).toMatchObject([{ code: 'CHAINRING_GUARD_NOT_BOOLEAN' }]);
     for (const value of [true, false, undefined, null])

@@ -1,4 +1,4 @@
-import { controller, createApp, Int, Str } from '@chainring/core';
+import { controller, createApp, Int, Str, type App } from '@chainring/core';
 import {
   findOrg,
   findUser,
@@ -9,9 +9,10 @@ import {
   profile,
   receipt,
   type Contestant,
+  type Variant,
 } from '../app.js';
 
-export const start: Contestant = async (variant) => {
+export function build(variant: Variant): App {
   const root = controller('Root');
   if (variant === 'async') {
     root
@@ -33,6 +34,9 @@ export const start: Contestant = async (variant) => {
     user.get('profile', (c) => profile(c.stash.org, c.stash.user));
     user.post('notes', { body: NOTE }, (c) => receipt(c.stash.org, c.stash.user, c.body));
   }
-  const app = createApp({ controllers: [root], logger: variant === 'logged' });
-  return Number(new URL((await app.listen({ port: 0, host: HOST })).url).port);
+  return createApp({ controllers: [root], logger: variant === 'logged' });
+}
+
+export const start: Contestant = async (variant) => {
+  return Number(new URL((await build(variant).listen({ port: 0, host: HOST })).url).port);
 };

@@ -1,13 +1,15 @@
-import { serve, type HttpBindings } from '@hono/node-server';
+import type { HttpBindings } from '@hono/node-server';
 import { Ajv } from 'ajv';
 import { Hono } from 'hono';
 import { portOf } from '../../harness/port-of.js';
 import { findOrg, findUser, HOST, loadOrg, loadUser, NOTE, profile, receipt, toId } from '../app.js';
-import type { Contestant, Note, Org, User } from '../app.js';
+import type { Contestant, Note, Org, User, Variant } from '../app.js';
 import { requestLogger } from './peer-log.js';
 
-export const start: Contestant = (variant) => {
-  const app = new Hono<{ Bindings: HttpBindings; Variables: { org: Org; user: User } }>();
+type Env = { Bindings: HttpBindings; Variables: { org: Org; user: User } };
+
+export function build(variant: Variant): Hono<Env> {
+  const app = new Hono<Env>();
   if (variant === 'logged') {
     const log = requestLogger();
     app.use((c, next) => {
@@ -42,5 +44,11 @@ export const start: Contestant = (variant) => {
     const note: unknown = await c.req.json().catch(() => undefined);
     return isNote(note) ? c.json(receipt(c.get('org'), c.get('user'), note)) : c.json({}, 400);
   });
-  return portOf(serve({ fetch: app.fetch, port: 0, hostname: HOST }));
+  return app;
+}
+
+export const start: Contestant = async (variant) => {
+  // Imported here, since `serve` replaces the global `Response`, which the `fetch` suite measures.
+  const { serve } = await import('@hono/node-server');
+  return portOf(serve({ fetch: build(variant).fetch, port: 0, hostname: HOST }));
 };
