@@ -7,7 +7,9 @@ import { build } from 'rolldown';
 const { output } = await build({
   input: 'dist/index.js',
   platform: 'node',
-  external: (specifier) => !specifier.startsWith('.') && !isAbsolute(specifier),
+  // A .cjs file stays as it is, so that an app's bundler can follow its `require` calls.
+  external: (specifier) =>
+    specifier.endsWith('.cjs') || (!specifier.startsWith('.') && !isAbsolute(specifier)),
   write: false,
   output: { format: 'esm', chunkFileNames: '[name].js', minifyInternalExports: false },
 });
