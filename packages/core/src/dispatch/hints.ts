@@ -18,21 +18,12 @@ export class Hints {
   }
 
   #checkResult(stage: Stage, c: Context, value: unknown): void {
-    if (stage.call.length > 1) {
-      this.#warn(
-        stage,
-        c,
-        'CHAINRING_NOT_MIDDLEWARE',
-        'takes a second parameter, but is given no `next`: the request goes on whether it calls one or not.',
-        'Use `guard(name, test)` for a check, or `around` to wrap the rest of the chain.',
-      );
-    }
-    if (value === undefined || (typeof value === 'object' && value !== null)) return;
+    if (value === undefined || (typeof value === 'object' && value !== null && value !== c.user)) return;
     this.#warn(
       stage,
       c,
       'CHAINRING_NOT_A_GUARD',
-      `returned ${shown(value)}, and the request went on. That is no test: only \`false\` refuses here, and \`undefined\` and \`null\` go on as \`true\` does.`,
+      `returned ${value !== null && value === c.user ? '`c.user`' : shown(value)}, and the request went on. That is no test: only \`false\` refuses here, and \`undefined\` and \`null\` go on as \`true\` does.`,
       'To admit only on `true`, use `guard(name, test)`. To go on, return nothing.',
     );
   }

@@ -17,6 +17,7 @@ import { checkAttributes } from './check-attributes.js';
 import { applyOverrides, checkConfigKeys, overridesFor, type AppConfig } from './config.js';
 import { assignHooks, skippedAutos } from './hooks.js';
 import { misspeltMeta } from './meta.js';
+import { middlewareHandlers, withGuardsExplained } from './mistakes.js';
 import { Parents } from './parents.js';
 import { groupByPrivatePath } from './private-paths.js';
 import { toSpec } from './spec.js';
@@ -67,7 +68,12 @@ export class Graph {
       if (action.kind === 'link') placeCaptures(action);
     }
     assignHooks(this.actions, this.#byPath);
-    this.problems = [...problems, ...skippedAutos(this.actions), ...misspeltMeta(this.actions)];
+    this.problems = [
+      ...problems.map((problem) => withGuardsExplained(problem, this.actions)),
+      ...middlewareHandlers(this.actions),
+      ...skippedAutos(this.actions),
+      ...misspeltMeta(this.actions),
+    ];
     for (const { declaration } of this.actions) declaration.sealed = true;
   }
 

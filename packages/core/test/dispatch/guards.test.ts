@@ -81,7 +81,9 @@ describe('a guard', () => {
     const root = controller('Root');
     root.guard('admin', () => false);
     root.get('secret', () => 'secret');
-    expect(start([root]).app.check()).toMatchObject([{ actions: ['/admin'] }]);
+    expect(start([root]).app.check()).toMatchObject([
+      { actions: ['/admin'], message: expect.stringContaining('protects nothing') },
+    ]);
   });
 
   test.each(['visit', 'go'])('cannot be got round by %s, and ends the caller', async (jump) => {
@@ -122,6 +124,23 @@ test('middleware that is listed before a handler stops start-up, and is not drop
   ];
   for (const declare of mistakes) {
     expect(thrownBy(() => declare(controller('Root'))).code).toBe('CHAINRING_BAD_HANDLER');
+  }
+});
+
+test('a handler that expects a `next` is a warning at start-up', () => {
+  const middleware = (c, next) => void (c.user && next());
+  const mistakes = [
+    (root) => root.link('a', middleware).get('b', () => {}),
+    (root) => root.get('a', () => {}).before(middleware),
+    (root) => root.get('a', middleware),
+    (root) => root.begin(middleware),
+  ];
+  for (const declare of mistakes) {
+    const root = controller('Root');
+    declare(root);
+    expect(start([root]).app.check()).toMatchObject([
+      { code: 'CHAINRING_NOT_MIDDLEWARE', message: expect.stringMatching(/guards\.test\.ts:\d+/) },
+    ]);
   }
 });
 
@@ -169,9 +188,9 @@ describe('outside production', () => {
       expect(logs).toMatchObject([{ msg: expect.stringContaining('a promise in `c.user`') }]);
     });
 
-    test('that expects a `next` is logged once', async () => {
-      const { logs } = await logsOf(place, (c, next) => void (c.user && next()));
-      expect(logs).toMatchObject([{ code: 'CHAINRING_NOT_MIDDLEWARE' }]);
+    test('that returns `c.user` is logged once', async () => {
+      const { logs } = await logsOf(place, (c) => (c.user = { id: 1 }));
+      expect(logs).toMatchObject([{ msg: expect.stringContaining('returned `c.user`') }]);
     });
 
     test.each([[undefined], [false]])('that returns %s is not logged', async (value) => {
