@@ -1,5 +1,13 @@
 export { badOption } from './bad-option.js';
-export { checkOptions, describe, wholeNumber, type Rule, type Rules } from './check-options.js';
+export {
+  checkNames,
+  checkOptions,
+  checkValues,
+  describe,
+  wholeNumber,
+  type Rule,
+  type Rules,
+} from './check-options.js';
 export {
   CHECKED_LATER,
   COUNT,
@@ -12,5 +20,6 @@ export {
   STRING,
   TEXT,
 } from './check-options.js';
+export { runMigrations } from './migrations.js';
 export { didYouMean, editDistance } from './nearest.js';
 export { within } from './within.js';

@@ -10,6 +10,7 @@ export function didYouMean(given: string, known: Iterable<string>): string {
   return best === undefined ? '' : `Did you mean "${best}"? `;
 }
 
+/** How many insertions, deletions and changes turn one text into the other. */
 export function editDistance(from: string, to: string): number {
   let above = Array.from({ length: to.length + 1 }, (_, column) => column);
   for (let row = 1; row <= from.length; row++) {

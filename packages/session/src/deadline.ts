@@ -1,4 +1,5 @@
 import { HttpError } from '@chainring/core';
+import { within } from '@chainring/internal';
 
 export type Awaitable<Value> = Value | PromiseLike<Value>;
 
@@ -20,14 +21,10 @@ export async function orUnavailable<Value>(
   timeoutMs: number,
   call: () => Awaitable<Value>,
 ): Promise<Value> {
-  let timer: NodeJS.Timeout | undefined;
+  const timedOut = (): Error =>
+    new Error(`The ${name} gave no answer within ${timeoutMs} ms (\`timeoutMs\`).`);
   try {
-    return await new Promise<Value>((resolve, reject) => {
-      timer = setTimeout(() => {
-        reject(new Error(`The ${name} gave no answer within ${timeoutMs} ms (\`timeoutMs\`).`));
-      }, timeoutMs);
-      Promise.resolve(call()).then(resolve, reject);
-    });
+    return await within(timeoutMs, call(), timedOut);
   } catch (cause) {
     if (cause instanceof HttpError || (cause as { code?: unknown } | null)?.code === 'CHAINRING_HALTED') {
       throw cause;
@@ -37,7 +34,5 @@ export async function orUnavailable<Value>(
       cause,
       headers: { 'retry-after': '1' },
     });
-  } finally {
-    clearTimeout(timer);
   }
 }

@@ -112,14 +112,14 @@ export function checkAppOptions(options: AppOptions): void {
   options.plugins?.forEach(checkPlugin);
 }
 
-/** Pino would take `console`, or Fastify's `{ stream }`, for options, and write somewhere else. */
+/** Passes pino's loggers and options. Pino would take `console`, or Fastify's `{ stream }`, for options, and write elsewhere. */
 function isLogger(logger: unknown): boolean {
   if (typeof logger !== 'object' || logger === null) return typeof logger === 'boolean';
   if ('child' in logger) return 'isLevelEnabled' in logger;
   return !['info', 'write', 'stream', 'file'].some((key) => key in logger);
 }
 
-/** A plugin may carry more than hooks, but a function whose name is nearly a hook's would never run. */
+/** Refuses what is no plugin, and an `onSomething` that is no hook and so would never run. Other keys may stay. */
 function checkPlugin(plugin: Plugin, index: number): void {
   if (!OBJECT[1](plugin) || typeof plugin.name !== 'string') {
     throw badOption(

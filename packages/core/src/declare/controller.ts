@@ -1,4 +1,5 @@
 import { ChainringError } from '@chainring/dispatcher';
+import { checkNames } from '@chainring/internal';
 import type { ActionMeta, Empty } from '../types/app-types.js';
 import type { Chained } from '../types/attributes.js';
 import type { Controller, From } from '../types/parent.js';
@@ -34,17 +35,16 @@ export class ControllerDeclaration {
     readonly name: string,
     options: ControllerOptions,
   ) {
-    const { namespace, chained = '/', config = {}, meta = {}, ...unknown } = options;
+    const { namespace, chained = '/', config = {}, meta = {} } = options;
     if (typeof name !== 'string' || name === '')
       this.#refuse('A controller needs a name.', 'Pass one such as `User`.');
-    const [stray] = Object.keys(unknown);
-    if (stray !== undefined) {
+    checkNames(options, ['namespace', 'chained', 'config', 'meta'], (option, hint) =>
       this.#refuse(
-        `${name} has the unknown option \`${stray}\`.`,
-        'Use `namespace`, `chained`, `config` or `meta`.',
-      );
-    }
-    // A circular import gives `undefined`, which must not quietly put the controller outside its guard.
+        `${name} has the unknown option \`${option}\`.`,
+        `${hint}Use \`namespace\`, \`chained\`, \`config\` or \`meta\`.`,
+      ),
+    );
+    // Refuses `undefined`, which a circular import gives: it must not quietly put the controller outside its guard.
     if ('chained' in options && options.chained === undefined) {
       this.#refuse(
         `\`chained\` of ${name} is undefined.`,
@@ -108,6 +108,6 @@ export function controller<Name extends string, To extends Chained = never, Conf
   Name,
   Config
 > {
-  // The types of a declaration exist only for the compiler, so the class cannot implement them.
+  // Casts, since the types of a declaration exist only for the compiler and the class cannot implement them.
   return new ControllerDeclaration(name, options) as never;
 }

@@ -1,5 +1,5 @@
 import { ChainringError } from '@chainring/dispatcher';
-import { didYouMean } from '@chainring/internal';
+import { checkNames } from '@chainring/internal';
 import { Declaration } from '../declare/declaration.js';
 import type { Attributes } from '../types/attributes.js';
 import { hasNamedCaptures } from './capture-names.js';
@@ -24,7 +24,7 @@ const ALLOWED: Readonly<Partial<Record<string, readonly string[]>>> = {
 /** The attributes that put an endpoint outside any chain. */
 export const UNCHAINED = ['path', 'regex', 'pattern'] as const;
 
-/** A misspelt attribute must not be ignored: it may be the one that guards the action. */
+/** Refuses attributes that are unknown, malformed or in conflict. A misspelt one may be the one that guards the action. */
 export function checkAttributes(declaration: Declaration, attributes: Attributes): void {
   const { kind } = declaration.declared;
   const refuse = (problem: string, remedy: string): never => {
@@ -38,14 +38,14 @@ export function checkAttributes(declaration: Declaration, attributes: Attributes
     refuse('has both `args` and `captureArgs`', 'Keep `captureArgs` for a link, or `args` for an endpoint.');
   }
   const allowed = ALLOWED[kind] ?? [];
-  for (const key of Object.keys(attributes)) {
-    if (allowed.includes(key)) continue;
-    const remedy =
+  checkNames(attributes, allowed, (key, hint) =>
+    refuse(
+      `has the attribute \`${key}\`, which no ${kind} takes`,
       allowed.length === 0
         ? 'No URL reaches this action, so it takes no attributes.'
-        : `${didYouMean(key, allowed)}The attributes are ${allowed.join(', ')}.`;
-    refuse(`has the attribute \`${key}\`, which no ${kind} takes`, remedy);
-  }
+        : `${hint}The attributes are ${allowed.join(', ')}.`,
+    ),
+  );
 
   const { chained, methods, scheme, regex, pattern } = attributes;
   if ('chained' in attributes && typeof chained !== 'string' && !(chained instanceof Declaration)) {

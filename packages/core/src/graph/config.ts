@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ChainringError } from '@chainring/dispatcher';
-import { didYouMean } from '@chainring/internal';
+import { checkNames } from '@chainring/internal';
 import type { ControllerDeclaration } from '../declare/controller.js';
 import type { Declaration } from '../declare/declaration.js';
 import type { Attributes, Chained } from '../types/attributes.js';
@@ -22,16 +22,18 @@ function keysOf({ privatePath, declared }: Declaration): string[] {
   return [privatePath, ...methods.map((method) => `${String(method).toUpperCase()} ${privatePath}`)];
 }
 
-/** A key that names nothing would leave a route, or a guard, quietly where it was. */
+/** Refuses a key that names nothing, which would leave a route, or a guard, quietly where it was. */
 export function checkConfigKeys(config: AppConfig, controllers: readonly ControllerDeclaration[]): void {
   const requireKnown = (given: object | undefined, known: () => string[], what: string): void => {
     if (given === undefined) return;
-    const names = new Set(known());
-    const stray = Object.keys(given).find((key) => !names.has(key));
-    if (stray === undefined) return;
-    throw new ChainringError('CHAINRING_BAD_CONFIG', `The config names "${stray}", which is not ${what}.`, {
-      remedy: `${didYouMean(stray, names)}Correct or remove that key.`,
-    });
+    checkNames(
+      given,
+      known(),
+      (key, hint) =>
+        new ChainringError('CHAINRING_BAD_CONFIG', `The config names "${key}", which is not ${what}.`, {
+          remedy: `${hint}Correct or remove that key.`,
+        }),
+    );
   };
   requireKnown(config, () => ['controllers', 'actions'], '`controllers` or `actions`');
   requireKnown(config.controllers, () => controllers.map(({ name }) => name), "one of the app's controllers");

@@ -1,4 +1,4 @@
-import { badOption } from '@chainring/internal';
+import { badOption, checkValues, type Rule } from '@chainring/internal';
 import type { Parsers } from './body/parsers.js';
 import type { TempFiles } from './body/temp-files.js';
 import { CookieSigner } from './cookies/signer.js';
@@ -101,14 +101,17 @@ function checkParsers(parsers: Parsers): Parsers {
   return parsers;
 }
 
+const LIMIT: Rule = [
+  'a whole number from 0, or Infinity',
+  (limit) => limit === Infinity || (Number.isInteger(limit) && (limit as number) >= 0),
+];
+
 function checkLimits(given: BodyLimits): Required<BodyLimits> {
   const limits = { ...DEFAULT_LIMITS };
-  for (const name of Object.keys(limits) as (keyof BodyLimits)[]) {
-    const limit = given[name] ?? limits[name];
-    if (!(Number.isInteger(limit) || limit === Infinity) || limit < 0) {
-      throw badOption(`\`limits.${name}\` is ${String(limit)}.`, 'Give a whole number from 0, or Infinity.');
-    }
-    limits[name] = limit;
-  }
+  const names = Object.keys(limits) as (keyof BodyLimits)[];
+  for (const name of names) limits[name] = given[name] ?? limits[name];
+  checkValues(limits, Object.fromEntries(names.map((name) => [name, LIMIT])), (name, limit, expected) =>
+    badOption(`\`limits.${name}\` is ${String(limit)}.`, `Give ${expected}.`),
+  );
   return limits;
 }

@@ -2,7 +2,7 @@ import type { Plugin } from '@chainring/core';
 import { Kysely, sql } from 'kysely';
 import { joining } from './joining.js';
 import { migrate } from './migrate.js';
-import { checkOptions, fileOf, type DatabaseOptions } from './options.js';
+import { checkDatabaseOptions, fileOf, type DatabaseOptions } from './options.js';
 import { postgres } from './postgres.js';
 import { sqlite } from './sqlite.js';
 
@@ -24,7 +24,7 @@ export async function openDatabase<Tables>(
   url: string,
   options: DatabaseOptions = {},
 ): Promise<Database<Tables>> {
-  checkOptions(options);
+  checkDatabaseOptions(options);
   const { migrations, timeoutMs = 3000, poolSize = 10, plugins, log } = options;
   const file = fileOf(url);
   const engine = await (file === undefined ? postgres(url, timeoutMs, poolSize) : sqlite(file, timeoutMs));

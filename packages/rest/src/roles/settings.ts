@@ -2,6 +2,7 @@
 // callers have none, everything is checked again here.
 import { callSite, ChainringError } from '@chainring/core';
 import type { Action, ActionInfo, ActionMeta, App, Context, Endpoint, Link, Schema } from '@chainring/core';
+import { checkNames } from '@chainring/internal';
 import { toColumn, TYPES, type Column } from '../data/column-types.js';
 import { isPlainObject, prepare, type Db, type Query, type Row } from '../data/database.js';
 import { Table } from '../data/table.js';
@@ -65,9 +66,9 @@ export class Settings {
     config: object,
   ) {
     this.config = { ...config };
-    const stray = Object.keys(this.config).find((key) => !KEYS.includes(key));
-    if (stray !== undefined)
-      this.refuse(`has the unknown key \`${stray}\``, `The keys are ${KEYS.join(', ')}.`);
+    checkNames(this.config, KEYS, (key, hint) =>
+      this.refuse(`has the unknown key \`${key}\``, `${hint}The keys are ${KEYS.join(', ')}.`),
+    );
     const verb = this.config.without?.find((one) => !VERBS.includes(one));
     if (verb !== undefined) this.refuse(`cannot leave out "${verb}"`, `The verbs are ${VERBS.join(', ')}.`);
     const { scope = 'all', resultCond, references } = this.config;
@@ -77,7 +78,7 @@ export class Settings {
         "Give a function such as `(c) => ({ org_id: c.stash.org.id })`, or 'all'. Fixed values go in `resultCond`.",
       );
     }
-    // A function, a promise or a map has no entries, so it would hold nothing back.
+    // Refuses a function, a promise or a map: it has no entries, so it would hold nothing back.
     for (const [key, value] of Object.entries({ resultCond, references })) {
       if (!value || isPlainObject(value) || (typeof value === 'object' && Object.keys(value).length > 0))
         continue;

@@ -1,6 +1,6 @@
 import type { RequestContext } from '@chainring/core';
 import type { Awaitable } from '../deadline.js';
-import { badSetting, checkKeys, timeoutSetting, wholeNumber } from '../settings.js';
+import { badSetting, checkKeys, timeoutSetting, countSetting } from '../settings.js';
 import { memoryStore } from '../stores/memory.js';
 import type { SessionStore } from '../stores/store.js';
 import { SessionCookie, type CookieOptions } from './cookie.js';
@@ -58,10 +58,10 @@ export function toSettings(options: SessionOptions): Settings {
   return {
     ...options,
     store,
-    idleMs: wholeNumber('idleMs', options.idleMs ?? 7 * DAY, CENTURY),
-    lifetimeMs: wholeNumber('lifetimeMs', options.lifetimeMs ?? 30 * DAY, CENTURY),
+    idleMs: countSetting('idleMs', options.idleMs ?? 7 * DAY, CENTURY),
+    lifetimeMs: countSetting('lifetimeMs', options.lifetimeMs ?? 30 * DAY, CENTURY),
     timeoutMs: timeoutSetting(options.timeoutMs),
-    maxBytes: wholeNumber('maxBytes', options.maxBytes ?? 64 * 1024),
+    maxBytes: countSetting('maxBytes', options.maxBytes ?? 64 * 1024),
     sessionCookie: new SessionCookie(options.cookie ?? {}),
   };
 }

@@ -1,4 +1,4 @@
-import { checkKeys, wholeNumber } from '../settings.js';
+import { checkKeys, countSetting } from '../settings.js';
 import { sizeOf, withChanges, type SessionStore } from './store.js';
 
 const SWEEP_EVERY_MS = 60_000;
@@ -22,8 +22,8 @@ interface Entry {
  */
 export function memoryStore(options: MemoryStoreOptions = {}): SessionStore {
   checkKeys('memoryStore', options, ['maxSessions', 'maxBytes']);
-  const maxSessions = wholeNumber('maxSessions', options.maxSessions ?? 100_000);
-  const maxBytes = wholeNumber('maxBytes', options.maxBytes ?? 64 * 1024 * 1024);
+  const maxSessions = countSetting('maxSessions', options.maxSessions ?? 100_000);
+  const maxBytes = countSetting('maxBytes', options.maxBytes ?? 64 * 1024 * 1024);
   // In order of use, the latest last.
   const entries = new Map<string, Entry>();
   let bytes = 0;

@@ -1,4 +1,5 @@
 import { ChainringError } from '@chainring/core';
+import { runMigrations } from '@chainring/internal';
 import { sql, type Kysely } from 'kysely';
 import { dialectOf, type Dialect } from './sql-dialects.js';
 import type { SessionStore } from './store.js';
@@ -9,14 +10,14 @@ const SWEEP_BATCH = 500;
 /** The store over a table that is known to be up to date. */
 export type SessionTable = Omit<SessionStore, 'close'>;
 
-/** Each operation is one statement, so none holds a connection across an `await`. */
+/** Migrates the table and returns its store. Each operation is one statement, so none holds a connection across an `await`. */
 export async function openTable(db: Kysely<unknown>, name: string): Promise<SessionTable> {
   const dialect = dialectOf(db);
   await migrate(db, dialect, name);
   const table = sql.table(name);
   let nextSweep = 0;
 
-  // Only `create` makes the table grow, so sweeping there bounds it and needs no timer.
+  // Deletes a batch of expired rows. Only `create` makes the table grow, so sweeping there bounds it with no timer.
   async function sweep(now: number): Promise<void> {
     nextSweep = now + SWEEP_EVERY_MS;
     const { numAffectedRows } = await sql`delete from ${table} where id in (
@@ -54,28 +55,32 @@ function toJson(fields: ReadonlyMap<string, string | undefined>): string {
   return JSON.stringify(Object.fromEntries([...fields].map(([field, value]) => [field, value ?? null])));
 }
 
-async function migrate(db: Kysely<unknown>, dialect: Dialect, name: string): Promise<void> {
+/** Brings the table up to date. Its version is the one row of the table `NAME_version`. */
+function migrate(db: Kysely<unknown>, dialect: Dialect, name: string): Promise<void> {
   const steps = dialect.migrations(name);
   const versions = sql.table(`${name}_version`);
-  const versionIn = async (from: Kysely<unknown>): Promise<number> => {
-    const { rows } = await sql<{ version: unknown }>`select version from ${versions}`.execute(from);
-    return Number(rows[0]?.version ?? 0);
-  };
-  // The usual start takes no lock, and needs no right to create tables. A real fault shows again below.
-  if ((await versionIn(db).catch(() => 0)) === steps.length) return;
-
-  await dialect.exclusively(db, name, async (trx) => {
-    await sql`create table if not exists ${versions} (version integer not null)`.execute(trx);
-    const version = await versionIn(trx);
-    if (version > steps.length) {
-      throw new ChainringError(
-        'CHAINRING_SESSION_FORMAT',
-        `The table ${name} is of version ${version}, and this release knows up to ${steps.length}.`,
-        { remedy: 'Run the newer release, or name another `table`.' },
-      );
-    }
-    for (const statement of steps.slice(version).flat()) await statement.execute(trx);
-    await sql`delete from ${versions}`.execute(trx);
-    await sql`insert into ${versions} (version) values (${steps.length})`.execute(trx);
-  });
+  return runMigrations<Kysely<unknown>>(
+    {
+      async readVersion(from = db) {
+        const { rows } = await sql<{ version: unknown }>`select version from ${versions}`.execute(from);
+        return Number(rows[0]?.version ?? 0);
+      },
+      exclusively: (work) => dialect.exclusively(db, name, work),
+      createVersionTable: (trx) =>
+        sql`create table if not exists ${versions} (version integer not null)`.execute(trx),
+      async writeVersion(trx, version) {
+        await sql`delete from ${versions}`.execute(trx);
+        await sql`insert into ${versions} (version) values (${version})`.execute(trx);
+      },
+      tooNew: (version) =>
+        new ChainringError(
+          'CHAINRING_SESSION_FORMAT',
+          `The table ${name} is of version ${version}, and this release knows up to ${steps.length}.`,
+          { remedy: 'Run the newer release, or name another `table`.' },
+        ),
+    },
+    steps.map((statements) => async (trx) => {
+      for (const statement of statements) await statement.execute(trx);
+    }),
+  );
 }
