@@ -1,3 +1,4 @@
+import { lruCache } from '../runtime/lru.js';
 import type { RateLimitStore } from '../types/rate-limit-store.js';
 
 interface Window {
@@ -5,26 +6,25 @@ interface Window {
   readonly endsAt: number;
 }
 
-const KEYS_IN_A_GENERATION = 50_000;
+const MAX_KEYS = 100_000;
 
-/**
- * Counts for one limiter, in two generations, so that it needs no timer and no sweep. A key that is hit
- * moves to the young one, so a flood of new keys pushes out only those that have gone quiet.
- */
+/** Counts for one limiter. A flood of new keys pushes out only those that have been quiet longest. */
 export class MemoryRateLimitStore implements RateLimitStore {
-  #young = new Map<string, Window>();
-  #old = new Map<string, Window>();
-  #turnsAt = 0;
+  readonly #windows = lruCache<Window>(MAX_KEYS);
 
   hit(key: string, windowMs: number): { count: number; resetMs: number } {
+    // Windows end by `Date`, not by the cache's `ttl`, whose own clock an app's fake timers would not move.
     const now = Date.now();
-    if (now >= this.#turnsAt || this.#young.size >= KEYS_IN_A_GENERATION) {
-      [this.#old, this.#young] = [this.#young, new Map<string, Window>()];
-      this.#turnsAt = now + windowMs;
+    let window = this.#windows.get(key);
+    if (window === undefined || window.endsAt <= now) {
+      this.#dropEnded(now);
+      this.#windows.set(key, (window = { count: 0, endsAt: now + windowMs }));
     }
-    let window = this.#young.get(key) ?? this.#old.get(key);
-    if (window === undefined || window.endsAt <= now) window = { count: 0, endsAt: now + windowMs };
-    this.#young.set(key, window);
     return { count: ++window.count, resetMs: window.endsAt - now };
+  }
+
+  /** Drops the quietest keys for as long as their windows have ended, so that no timer is needed. */
+  #dropEnded(now: number): void {
+    while ((this.#windows.rvalues().next().value?.endsAt ?? Infinity) <= now) this.#windows.pop();
   }
 }

@@ -1,6 +1,8 @@
-import { BlockList, isIP } from 'node:net';
+import { isIP } from 'node:net';
 import { badOption } from '@chainring/internal';
+import type { IPv6 } from 'ipaddr.js';
 import type { Exchange } from '../http/exchange.js';
+import { parseAddress } from './ip-address.js';
 
 /** Whether the peer that is `hop` steps from the app (0 is the socket's) is a proxy of ours. */
 export type Trust = (address: string | undefined, hop: number) => boolean;
@@ -18,31 +20,39 @@ const NAMED_RANGES = new Map([
   ['private', ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16', 'fc00::/7']],
 ]);
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
-/** It goes into links and redirects, so it may hold nothing that leads off the site or out of an attribute. */
+/** A path with nothing that leads off the site or out of an attribute, since it goes into links and redirects. */
 const PREFIX = /^(?:\/(?!(?:\.|%2e){1,2}(?:\/|$))(?:[\w.~:@+=-]|%[\da-f]{2})+)*$/i;
 
-const familyOf = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
-
+/** Turns the `trustProxy` option into a test, or into nothing if no proxy is trusted. */
 export function compileTrust(option: unknown): Trust | undefined {
   if (option === undefined || option === false || option === 0) return undefined;
   if (typeof option === 'number' && Number.isInteger(option) && option > 0) return (_, hop) => hop < option;
 
-  const proxies = new BlockList();
-  for (const range of [option].flat().flatMap((one) => NAMED_RANGES.get(one as string) ?? one)) {
-    const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(String(range)) ?? [];
-    const width = isIP(address) === 4 ? 32 : 128;
-    if (isIP(address) === 0 || Number(bits) > width) {
-      throw badOption(
-        `\`trustProxy\` holds ${JSON.stringify(range)}, which is no address or subnet.`,
-        "Give the number of proxies in front of the app, or a list such as ['loopback', '10.0.0.0/8'].",
-      );
-    }
-    proxies.addSubnet(address, Number(bits ?? width), familyOf(address));
-  }
-  return (address) => address !== undefined && proxies.check(address, familyOf(address));
+  const subnets = [option]
+    .flat()
+    .flatMap((one) => NAMED_RANGES.get(one as string) ?? one)
+    .map(parseSubnet);
+  return (address) => {
+    const peer = address === undefined ? undefined : parseAddress(address);
+    return peer !== undefined && subnets.some((subnet) => peer.match(subnet));
+  };
 }
 
-/** Each proxy appends to these headers, so they are read from the right: the left is the client's to forge. */
+/** Parses an address or a CIDR range as an IPv6 subnet, so that IPv4 peers match in either spelling. */
+function parseSubnet(range: unknown): [network: IPv6, prefixLength: number] {
+  const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(String(range)) ?? [];
+  const network = parseAddress(address);
+  const width = isIP(address) === 4 ? 32 : 128;
+  if (network === undefined || Number(bits) > width) {
+    throw badOption(
+      `\`trustProxy\` holds ${JSON.stringify(range)}, which is no address or subnet.`,
+      "Give the number of proxies in front of the app, or a list such as ['loopback', '10.0.0.0/8'].",
+    );
+  }
+  return [network, 128 - width + Number(bits ?? width)];
+}
+
+/** Reads the `X-Forwarded-*` headers from the right, where each proxy appends: the left is the client's to forge. */
 export function readForwarded({ headers, remoteAddress }: Exchange, trust: Trust): Forwarded {
   const list = (name: string): string[] => headers[name]?.toString().split(',') ?? [];
   const peers = list('x-forwarded-for');
@@ -71,7 +81,7 @@ export function readForwarded({ headers, remoteAddress }: Exchange, trust: Trust
   };
 }
 
-/** Some load balancers write `192.0.2.1:4711` and `[2001:db8::1]:4711`. */
+/** Drops a port and brackets. Some load balancers write `192.0.2.1:4711` and `[2001:db8::1]:4711`. */
 function withoutPort(peer: string): string {
   const match = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(peer);
   return match?.[1] ?? match?.[2] ?? peer;

@@ -1,20 +1,25 @@
 import { ChainringError } from '@chainring/dispatcher';
+import type { LRUCache } from 'lru-cache';
 import type { FieldError } from '../http/http-error.js';
+import { lruCache } from '../runtime/lru.js';
 import { JsonSchema } from './json-schema.js';
 import { copyData } from './plain-data.js';
 import type { Compiled, Infer, Schema, Validation } from './schema.js';
-import { StandardSchema, type Standard } from './standard-schema.js';
+import { StandardSchema, type StandardProps } from './standard-schema.js';
 import { hasHiddenRules } from './typebox.js';
 import { warnOnce, uncheckedRules } from './unchecked.js';
 
 const MAX_TEXTS = 500;
 
-// Both hold only what follows from a schema alone, so apps share nothing through them.
+// Two caches of compiled schemas. Both hold only what follows from a schema alone, so apps share nothing through them.
 const byObject = new WeakMap<Schema, Compiled>();
-/** A schema that is written inside a handler is a new object in each request. */
-const byText = new Map<string, Compiled>();
+/** Finds a schema by its JSON, since one that is written inside a handler is a new object in each request. */
+let byText: LRUCache<string, Compiled> | undefined;
 
-/** `owner` says whose schema it is, should it be bad. With no owner, rules that are not run are a process warning. */
+/**
+ * Compiles a schema, once. `owner` says whose schema it is, should it be bad. With no owner, rules that are not run
+ * are a process warning.
+ */
 export function compiled(
   schema: Schema,
   owner?: { readonly name: string; readonly source: string },
@@ -40,7 +45,7 @@ export function compiled(
 
 function compileAnew(schema: Schema): Compiled {
   if (Object(schema) !== schema) throw new Error(`it is ${JSON.stringify(schema)}`);
-  if ('~standard' in schema) return new StandardSchema(schema, schema['~standard'] as Standard);
+  if ('~standard' in schema) return new StandardSchema(schema, schema['~standard'] as StandardProps);
   let isAllJson = true;
   const text =
     JSON.stringify(schema, (_key, value: unknown) => {
@@ -48,11 +53,9 @@ function compileAnew(schema: Schema): Compiled {
       return value;
     }) ?? '';
   if (!isAllJson) return JsonSchema.of(schema);
+  byText ??= lruCache(MAX_TEXTS);
   let found = byText.get(text);
-  if (found === undefined) {
-    if (byText.size === MAX_TEXTS) byText.clear();
-    byText.set(text, (found = JsonSchema.of(schema)));
-  }
+  if (found === undefined) byText.set(text, (found = JsonSchema.of(schema)));
   return found;
 }
 

@@ -1,3 +1,4 @@
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { FieldError } from '../http/http-error.js';
 import { coerce } from './coerce.js';
 import { normalize, type Normalized } from './normalize.js';
@@ -8,25 +9,14 @@ import { isArkType, resultFilter, STRIPPING_VENDORS, type ResultFilter } from '.
 import { failure, MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
 import { Shape } from './shape.js';
 
-interface Issue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+interface Issue extends StandardSchemaV1.Issue {
   /** Not in the standard: zod names the rule in `code`, and valibot in `type`. */
   readonly code?: unknown;
   readonly type?: unknown;
 }
 
-interface Result {
-  readonly value?: unknown;
-  readonly issues?: readonly Issue[] | undefined;
-}
-
-/** What we use of https://standardschema.dev. */
-export interface Standard {
-  readonly validate: (value: unknown) => Result | Promise<Result>;
-  readonly vendor: string;
-  readonly jsonSchema?: Readonly<Record<'input' | 'output', (options: object) => object>>;
-}
+/** A schema's `~standard`. Only some libraries can describe a schema as JSON Schema. */
+export type StandardProps = StandardSchemaV1.Props & Partial<Pick<StandardJSONSchemaV1.Props, 'jsonSchema'>>;
 
 export class StandardSchema implements Compiled {
   readonly unchecked = [];
@@ -40,7 +30,7 @@ export class StandardSchema implements Compiled {
 
   constructor(
     schema: object,
-    readonly standard: Standard,
+    readonly standard: StandardProps,
   ) {
     if (typeof standard.validate !== 'function') throw new Error('its `~standard` has no `validate`');
     const strips = STRIPPING_VENDORS.has(standard.vendor);
@@ -80,13 +70,15 @@ export class StandardSchema implements Compiled {
     return writeOnly === undefined ? { ok: true, value } : dropWriteOnly(value, result, writeOnly);
   }
 
-  #run(input: unknown, place: FieldError['in'], shape: Shape | null): Validation | Promise<Validation> {
-    const conclude = ({ value, issues }: Result): Validation =>
-      issues === undefined
-        ? { ok: true, value: shape === null ? value : projectInput(value, shape) }
+  #run(input: unknown, location: FieldError['in'], shape: Shape | null): Validation | Promise<Validation> {
+    const conclude = (result: StandardSchemaV1.Result<unknown>): Validation =>
+      result.issues === undefined
+        ? { ok: true, value: shape === null ? result.value : projectInput(result.value, shape) }
         : {
             ok: false,
-            fields: Array.from(issues.slice(0, MAX_FIELD_ERRORS), (one) => toFieldError(one, input, place)),
+            fields: Array.from(result.issues.slice(0, MAX_FIELD_ERRORS), (one) =>
+              toFieldError(one, input, location),
+            ),
           };
     const result = this.standard.validate(input);
     return 'then' in result ? Promise.resolve(result).then(conclude) : conclude(result);
@@ -99,14 +91,14 @@ function shapeOf(schema: Normalized | undefined): Shape | null {
 }
 
 /** A schema as JSON Schema, if its library can give that. */
-function describe(standard: Standard, side: 'input' | 'output'): Normalized | undefined {
+function describe(standard: StandardProps, side: 'input' | 'output'): Normalized | undefined {
   const libraryOptions =
     standard.vendor === 'zod' ? { unrepresentable: 'any', override: hidePreprocessed } : {};
   try {
     const described = standard.jsonSchema?.[side]({ target: 'draft-2020-12', libraryOptions });
     return described && normalize({ ...described }, { hasKeyword: () => true, hasFormat: () => true });
   } catch {
-    // The standard has a library throw for what JSON Schema cannot say.
+    // Gives no description: the standard has a library throw for what JSON Schema cannot say.
     return undefined;
   }
 }
@@ -115,7 +107,7 @@ interface ZodType {
   readonly _zod: { readonly def: { readonly type: string; readonly in?: ZodType } };
 }
 
-/** zod describes `z.preprocess` by what comes out of it, but its function expects the text as it was sent. */
+/** Empties the description of a `z.preprocess`. zod describes its output, but its function expects the text as sent. */
 function hidePreprocessed(node: { zodSchema: ZodType; jsonSchema: Record<string, unknown> }): void {
   if (node.zodSchema._zod.def.in?._zod.def.type !== 'transform') return;
   for (const key of Object.keys(node.jsonSchema)) delete node.jsonSchema[key];
@@ -124,7 +116,7 @@ function hidePreprocessed(node: { zodSchema: ZodType; jsonSchema: Record<string,
 function toFieldError(
   { message, path = [], code, type }: Issue,
   input: unknown,
-  place: FieldError['in'],
+  location: FieldError['in'],
 ): FieldError {
   const keys = Array.from(path, (step) => (typeof step === 'object' ? step.key : step));
   const found = keys.reduce<unknown>(
@@ -133,7 +125,7 @@ function toFieldError(
   );
   const keyword = code ?? type;
   return {
-    in: place,
+    in: location,
     field: keys.map(String).join('.'),
     reason: found === undefined ? 'missing' : 'invalid',
     message,

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { checkKeys, countSetting } from '../settings.js';
 import { sizeOf, withChanges, type SessionStore } from './store.js';
 
@@ -24,13 +25,17 @@ export function memoryStore(options: MemoryStoreOptions = {}): SessionStore {
   checkKeys('memoryStore', options, ['maxSessions', 'maxBytes']);
   const maxSessions = countSetting('maxSessions', options.maxSessions ?? 100_000);
   const maxBytes = countSetting('maxBytes', options.maxBytes ?? 64 * 1024 * 1024);
-  // In order of use, the latest last.
-  const entries = new Map<string, Entry>();
   let bytes = 0;
   let sweeper: NodeJS.Timeout | undefined;
+  // Counts sessions as sizes of 1, since `max` would allocate room for all of them at once. They expire by
+  // `Date`, as in the other stores, and not by the cache's `ttl`, which has a clock of its own.
+  const entries = new LRUCache<string, Entry>({
+    maxSize: maxSessions,
+    sizeCalculation: () => 1,
+    dispose: (entry) => void (bytes -= entry.bytes),
+  });
 
   function destroy(key: string): void {
-    bytes -= entries.get(key)?.bytes ?? 0;
     entries.delete(key);
   }
 
@@ -38,8 +43,6 @@ export function memoryStore(options: MemoryStoreOptions = {}): SessionStore {
     const entry = entries.get(key);
     if (entry === undefined) return undefined;
     if (entry.expiresAt <= Date.now()) return void destroy(key);
-    entries.delete(key);
-    entries.set(key, entry);
     return entry.fields;
   }
 
@@ -48,17 +51,16 @@ export function memoryStore(options: MemoryStoreOptions = {}): SessionStore {
     if (entry.bytes > maxBytes) {
       throw new Error(`A session of ${entry.bytes} bytes is over the store's \`maxBytes\` of ${maxBytes}.`);
     }
-    destroy(key);
     entries.set(key, entry);
     bytes += entry.bytes;
-    while (entries.size > maxSessions || bytes > maxBytes) destroy(entries.keys().next().value!);
+    while (bytes > maxBytes) entries.pop();
     sweeper ??= setInterval(sweep, SWEEP_EVERY_MS).unref();
   }
 
   function sweep(): void {
     const now = Date.now();
-    for (const [key, { expiresAt }] of entries) if (expiresAt <= now) destroy(key);
-    // A running timer would keep an abandoned store from being collected.
+    for (const [key, { expiresAt }] of [...entries]) if (expiresAt <= now) destroy(key);
+    // Stops the timer of an empty store, since it would keep an abandoned one from being collected.
     if (entries.size === 0) close();
   }
 
