@@ -8,7 +8,16 @@ export { kebabCase } from './declare/kebab-case.js';
 export type { TracedAction } from './types/app.js';
 export type { AppConfig } from './graph/config.js';
 export type { ActionInfo } from './types/action-info.js';
-export type { Action, AnyLink, Endpoint, Link, PrivateAction } from './types/actions.js';
+export type {
+  Action,
+  AnyLink,
+  Endpoint,
+  Link,
+  Next,
+  OnStart,
+  PrivateAction,
+  Verdict,
+} from './types/actions.js';
 export type { ActionMeta, AppType, AppTypes, PluginContext } from './types/app-types.js';
 export type { Attributes } from './types/attributes.js';
 export type { Context, RequestContext } from './types/context.js';
@@ -16,14 +25,14 @@ export type { AnyController, ContextOf, Controller, Parent } from './types/paren
 
 // Apps, plugins and servers
 export { createApp } from './node/create-app.js';
-export type { App, RequestTrace } from './types/app.js';
+export type { App, RequestTrace, Routing } from './types/app.js';
 export type { AppOptions, Limits } from './app/options.js';
 export type { Plugin } from './types/plugin.js';
 export { health, type HealthOptions } from './plugins/health.js';
 export type { ListenOptions } from './types/listen.js';
 export type { ShutdownOptions } from './types/listen.js';
 export { fastifyPlugin } from './node/fastify.js';
-export { mount, type MountOptions } from './route/mount.js';
+export { mount, type MountOptions, type NodeHandler } from './route/mount.js';
 export { cors } from './route/cors.js';
 export type { CorsOptions } from './types/cors.js';
 export { rateLimit, type RateLimitOptions } from './plugins/rate-limit.js';
