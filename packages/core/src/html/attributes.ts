@@ -25,8 +25,9 @@ export function kindOfAttribute(element: string, name: string): AttributeKind {
 }
 
 /** Whether the attribute is on whenever it is there, so that `value` must leave it out. */
-export function isSwitchedOff(element: string, name: string, value: false | null | undefined): boolean {
-  if (BOOLEAN.test(name)) return true;
+export function isSwitchedOff(element: string, name: string, value: false | 0 | null | undefined): boolean {
+  // SQLite gives 0 for false. To `download` it is a file's name.
+  if (BOOLEAN.test(name)) return value !== 0 || name !== 'download';
   // A custom element has boolean attributes of its own.
   if (value !== false || !element.includes('-')) return false;
   return !SPELLS_FALSE.test(name) && !/^(?:class|id|style|title|value|data-.*)$/.test(name);

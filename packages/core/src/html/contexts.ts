@@ -2,7 +2,7 @@
 // leads from it, so a piece is tokenized once and costs one look-up after that.
 import { bareUrl, decodeReferences, type AttributeKind } from './attributes.js';
 import { codeElementOf } from './elements.js';
-import { readScript, SCRIPT, type Script } from './script.js';
+import { readScript, type Script } from './script.js';
 import { START, tokenize, type State } from './tokenizer.js';
 
 /** How a value must be written. `ambiguous` is a place that browsers may read in ways that no escaping covers. */
@@ -132,7 +132,7 @@ function scriptOf(state: Readonly<State>): Script {
         .replace(/[\t\n\r]/g, '')
         .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
     }
-    script = readScript(SCRIPT, code);
+    script = readScript(state.handler, code);
   } else script = readScript(script, state.pending);
   // A value follows, so a last slash starts no comment.
   return script.pending === '' ? script : readScript(script, ' ');

@@ -18,6 +18,7 @@ export const SCRIPT: Script = { mode: 'code', last: 'start', open: '', pending: 
 const CODE = /\s+|(?:[\w$#]|[^\0-\x7f\s])+|\/[/*]|<!--|\+\+|--|\.\.\.|[^]/y;
 const QUOTED = /\\\r\n|\\[^]|\$\{|[^]/y;
 const COMMENT = /\*\/|[^]/y;
+const SPACE_AND_COMMENTS = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)+/;
 const KEYWORD = /^(?:await|case|default|delete|in|instanceof|new|of|return|throw|typeof|void|yield)$/;
 
 /** The state after `text`. */
@@ -82,14 +83,15 @@ function kindOf(token: string, last: Script['last'], open: string): Script['last
  * nothing where the value stands for code that was left out, as in `${debug && html`log();`}`.
  */
 export function spell(value: false | null | undefined, { mode, last, open }: Script, after: string): string {
-  if (mode !== 'code') return value === false ? 'false' : '';
+  // In a string the word would be truthy.
+  if (mode !== 'code') return '';
   let isOperand: boolean;
   if (open.endsWith('h') && (last === 'item' || last === 'statement')) isOperand = true;
   else if (last === 'start' || last === 'statement') {
     isOperand = /^\s*[?&|=]/.test(after) || (value === false && last === 'start' && /^\s*<\//.test(after));
   } else if (last === 'item') {
-    isOperand =
-      after !== '' && !/^\s*[\w$"'`{[]/.test(after) && (value === false || !/^\s*[)\]]/.test(after));
-  } else isOperand = last === 'operator' && !/^ *[\w$"'`{]/.test(after);
+    const next = after.replace(SPACE_AND_COMMENTS, '');
+    isOperand = /^(?:[,?&|=:;]|!=)/.test(next) || (value === false && /^[)\]]/.test(next));
+  } else isOperand = last === 'operator' && !/^ *[\w$"'`{([]/.test(after);
   return isOperand ? String(value) : '';
 }

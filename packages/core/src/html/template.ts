@@ -111,7 +111,7 @@ function fill(output: Output, parts: readonly string[], values: readonly Value[]
 
     const value = values[index];
     const after = parts[index + 1]!;
-    if (value === false || value === null || value === undefined) {
+    if (value === false || value === 0 || value === null || value === undefined) {
       const kept = withoutAttribute(part, next, value, after === '' && index + 1 === last ? '/>' : after);
       if (kept !== undefined) {
         output.markup(kept, output.context.after(kept));
@@ -132,7 +132,7 @@ function fill(output: Output, parts: readonly string[], values: readonly Value[]
 function withoutAttribute(
   part: string,
   { state }: Context,
-  value: false | null | undefined,
+  value: false | 0 | null | undefined,
   after: string,
 ): string | undefined {
   if (state.mode !== 'value' || !isSwitchedOff(state.element, state.attribute, value)) return undefined;

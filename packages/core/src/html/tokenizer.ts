@@ -17,6 +17,8 @@ export interface State {
   quote: string;
   /** The attribute's text so far, where it matters. */
   value: string;
+  /** Where the text before `value` has left an event handler. */
+  handler: Script;
   /** The attribute that says what a `<meta>` is. */
   meta: '' | 'name' | 'http-equiv';
   script: Script;
@@ -26,7 +28,7 @@ export interface State {
   dropsLineBreak: boolean;
 }
 
-const NO_ATTRIBUTE = { attribute: '', kind: 'attribute', quote: '', value: '' } as const;
+const NO_ATTRIBUTE = { attribute: '', kind: 'attribute', quote: '', value: '', handler: SCRIPT } as const;
 
 /** The start of a page. */
 export const START: Readonly<State> = {
@@ -270,5 +272,11 @@ class Tokenizer {
       state.kind = 'attribute';
     }
     if (state.quote && (state.kind === 'attribute' || state.kind === 'style')) state.value = '';
+    // Keeping a handler's text would make each value in it cost as much as all the text before.
+    if (state.quote && state.kind === 'script') {
+      const unfinished = state.value.search(/&#?\w*$|$/);
+      state.handler = readScript(state.handler, decodeReferences(state.value.slice(0, unfinished)));
+      state.value = state.value.slice(unfinished);
+    }
   }
 }

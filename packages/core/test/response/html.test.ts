@@ -59,6 +59,10 @@ test.each([
   [html`<script>a = ${false}; b = ${null}; f(${false}, { c: ${false} })</script>`, '<script>a = false; b = null; f(false, { c: false })</script>'],
   [html`<script>a(); ${false} b({ c, ${false} }, [${undefined}])</script>`, '<script>a();  b({ c,  }, [])</script>'],
   [html`<a onclick="${html`f("a", ${false})`}">`, '<a onclick="f(&quot;a&quot;, false)">'],
+  [html`<script>a = [${false} ${false} ...b, ${false} -1, ${false} /* c */ 2, ${false} /* d */, 3]</script>`, '<script>a = [  ...b,  -1,  /* c */ 2, false /* d */, 3]</script>'],
+  [html`<script>a = ${false}(b); if ('${false}') c(${false} || 1)</script>`, "<script>a = (b); if ('') c(false || 1)</script>"],
+  [html`<a onclick="f(&quo${html`t;a&quot;, ${html.json('b')}`})" onblur="g(${html.json('c')})">`, '<a onclick="f(&quot;a&quot;, &quot;b&quot;)" onblur="g(&quot;c&quot;)">'],
+  [html`<input checked=${0} value=${0}><a download="${0}"><x-y count=${0}>`, '<input value="0"><a download="0"><x-y count="0">'],
   [html`<a onclick="return ${false}" onblur=a=${false} id=b>`, '<a onclick="return false" onblur="a=false" id=b>'],
   [html`<script>if (${null}) for (; ${false}; );</script>`, '<script>if (null) for (; false; );</script>'],
   // Boolean attributes, line breaks and backslashes
@@ -118,3 +122,11 @@ test('templates are still read rightly after values have filled the cache of con
   for (let count = 0; count < 12_000; count++) link(`a${count}`);
   expect(link('b')).toBe('<p><a data-b href="about:invalid#"></a></p>');
 }, 60_000);
+
+test('a handler is still followed after a long list', () => {
+  const items = Array.from({ length: 5000 }, (_, index) => html`${html.json(index)},`);
+  // prettier-ignore
+  expect(String(html`<a onclick="f([${items}], ${html.json('a')})">`)).toContain('4999,], &quot;a&quot;)">');
+  // prettier-ignore
+  expect(() => html`<a onclick="f([${items}], &quot;${items}${html.json('a')}&quot;)">`).toThrow('inside a string');
+});
