@@ -404,3 +404,11 @@ describe('random schemas send every declared field, and none that is undeclared 
     );
   });
 });
+
+test.each([
+  ['any JSON', type({ data: 'object.json' }), { data: { list: [1, [], [{ a: [2] }]] } }, undefined],
+  ['a record', type({ '[string]': { id: 'number' } }), [{ id: 1, hash: 'x' }], [{ id: 1 }]],
+  ['optional fields', type({ 'a?': 'string' }).or('string[]'), [], undefined],
+])('a list stays a list where ArkType takes it for an object: %s', async (_name, schema, result, sent) => {
+  expect(await sender(schema)(result)).toEqual(sent ?? result);
+});

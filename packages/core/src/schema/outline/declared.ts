@@ -86,12 +86,13 @@ export function keepDeclared(result: unknown, outline: Outline): unknown {
         kept[name] = visit(field, schemas);
     };
     fields.forEach(keep);
-    if (!hasOthers) return kept;
-    for (const name of Object.keys(value)) {
+    for (const name of hasOthers ? Object.keys(value) : []) {
       const schemas = fields.has(name) ? [] : schemasOfField(applying, name);
       if (schemas.length > 0) keep(schemas, name);
     }
-    return kept;
+    // To ArkType a list is an object too, so it fits a record. One that kept all its items stays a list.
+    const isList = Array.isArray(value) && String(Object.keys(kept)) === String(Object.keys(value));
+    return isList ? Object.values(kept) : kept;
   };
 
   const kept = visit(result, [outline.root]);
