@@ -1,29 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ChainringError, type ActionInfo, type Schema } from '@chainring/core';
 import type { JsonSchema } from '../data/column-types.js';
-import { toJsonSchema } from './schemas.js';
-
-/** Keywords whose values are data, and those whose keys are names. Neither holds keywords. */
-const DATA = new Set(['const', 'enum', 'default', 'examples', 'example']);
-const BY_NAME = new Set(['properties', 'patternProperties', 'dependentSchemas', '$defs', 'definitions']);
-
-function mapValues(
-  object: object,
-  change: (value: unknown, key: string) => unknown,
-): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
-}
+import { mapSchemas, toJsonSchema } from './schemas.js';
 
 /** A copy of a schema in OpenAPI 3.1's dialect, with each reference as `relocate` gives it. */
 function rewrite(node: unknown, relocate: (ref: string) => string): unknown {
   if (typeof node !== 'object' || node === null) return node;
-  if (Array.isArray(node)) return node.map((item) => rewrite(item, relocate));
   const { $schema, $id, nullable, ...keywords } = node as JsonSchema;
-  const copy = mapValues(keywords, (value, key) => {
-    if (key === '$ref') return relocate(String(value));
-    if (BY_NAME.has(key)) return mapValues(value as object, (inner) => rewrite(inner, relocate));
-    return DATA.has(key) ? value : rewrite(value, relocate);
-  });
+  const copy = mapSchemas(keywords, (inner) => rewrite(inner, relocate));
+  if ('$ref' in copy) copy['$ref'] = relocate(String(copy['$ref']));
   if (nullable === true && copy['type'] !== undefined)
     copy['type'] = [...new Set([copy['type'], 'null'].flat())];
   return copy;

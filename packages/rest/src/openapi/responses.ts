@@ -5,6 +5,7 @@ import { answersAsRest } from '../wire/controller.js';
 import type { Components } from './components.js';
 import { notesOf, type AnswerNote } from './notes.js';
 import { securityOf } from './security.js';
+import { withoutWriteOnly } from './write-only.js';
 
 const REST_ERROR = {
   type: 'object',
@@ -41,7 +42,10 @@ export function responsesOf(
   const types = isRest ? ['application/json', 'application/yaml'] : ['application/json'];
   const { response, meta } = endpoint.attributes;
 
-  const own = { status: Number(meta?.['status'] ?? 200), ...(response && { schema: response }) };
+  const own = {
+    status: Number(meta?.['status'] ?? 200),
+    ...(response && { schema: withoutWriteOnly(response) }),
+  };
   const noted = notes.flatMap((note) => note.answers ?? []);
   const answers: AnswerNote[] = response !== undefined || noted.length === 0 ? [own, ...noted] : noted;
   const responses: Record<string, object> = {};

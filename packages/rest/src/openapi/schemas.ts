@@ -29,12 +29,54 @@ export function toJsonSchema(schema: Schema, side: Side): JsonSchema {
     // The interface says to throw for what JSON Schema cannot express.
   }
   const fields = schema.shape ?? schema.entries;
-  return fields
-    ? { type: 'object', properties: Object.fromEntries(Object.keys(fields).map((name) => [name, {}])) }
-    : {};
+  if (!fields) return {};
+  return {
+    type: 'object',
+    properties: mapValues(fields, (field) => (isWriteOnly(field as Valibot) ? { writeOnly: true } : {})),
+  };
 }
 
-function resolve(root: JsonSchema, ref: unknown): JsonSchema | undefined {
+/** What we use of a valibot schema, or of an action in its pipe. */
+interface Valibot {
+  readonly metadata?: { readonly writeOnly?: unknown };
+  readonly pipe?: readonly Valibot[];
+  readonly wrapped?: Valibot;
+}
+
+function isWriteOnly({ metadata, pipe = [], wrapped }: Valibot): boolean {
+  return metadata?.writeOnly === true || [...pipe, ...(wrapped ? [wrapped] : [])].some(isWriteOnly);
+}
+
+/** Keywords whose values are data, and those whose keys are names. Neither holds keywords. */
+const DATA = new Set(['const', 'enum', 'default', 'examples', 'example']);
+const BY_NAME = new Set(['properties', 'patternProperties', 'dependentSchemas', '$defs', 'definitions']);
+
+/** A copy of a schema, with `change` applied to each schema that is directly in it. */
+export function mapSchemas(
+  node: JsonSchema,
+  change: (inner: JsonSchema, keyword: string) => unknown,
+): Record<string, unknown> {
+  const visit = (value: unknown, keyword: string): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    return Array.isArray(value)
+      ? value.map((one) => visit(one, keyword))
+      : change(value as JsonSchema, keyword);
+  };
+  return mapValues(node, (value, keyword) => {
+    if (BY_NAME.has(keyword) && value) return mapValues(value, (inner) => visit(inner, keyword));
+    return DATA.has(keyword) ? value : visit(value, keyword);
+  });
+}
+
+function mapValues(
+  object: object,
+  change: (value: unknown, key: string) => unknown,
+): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+}
+
+/** The schema that a JSON pointer in a `$ref` leads to. */
+export function resolve(root: JsonSchema, ref: unknown): JsonSchema | undefined {
   if (typeof ref !== 'string' || !ref.startsWith('#/')) return undefined;
   const steps = ref
     .split('/')
