@@ -207,6 +207,7 @@ describe('start-up', () => {
       ['below a row', (api) => declare(rest.simpleCrud(api, { ...config, objectKey: 'doc' }).object)],
       ['with fixed values only', (api) => declare(orgOf(api), { resultCond: { name: 'a' } })],
       ['with a `before` only', (api) => declare(orgOf(api)).before(() => {})],
+      ['with an `around` only', (api) => declare(orgOf(api)).around((_c, next) => next())],
     ])('warns %s', (_name, make) => expect(warnings(make)).toEqual(['CHAINRING_REST_UNSCOPED']));
 
     test.each([
@@ -214,7 +215,6 @@ describe('start-up', () => {
       ['with a scope', (api) => declare(orgOf(api), { scope })],
       ["with 'all'", (api) => declare(orgOf(api), { scope: 'all' })],
       ['with an `after`', (api) => declare(orgOf(api)).after(() => {})],
-      ['with an `around`', (api) => declare(orgOf(api)).around((_c, next) => next())],
     ])('is silent %s', (_name, make) => expect(warnings(make)).toEqual([]));
   });
 

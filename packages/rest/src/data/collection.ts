@@ -13,17 +13,25 @@ import {
   type SqlBool,
 } from 'kysely';
 import type { Db, Query, Row } from './database.js';
-import { operand } from './table.js';
+import { operand, type Table } from './table.js';
 
 /** The same for a name in the app and in the database, between which Kysely's camel-case plugin may stand. */
 export function plainName(name: string): string {
   return name.replaceAll('_', '').toLowerCase();
 }
 
-/** Adds conditions that hold whatever the collection's own are, a raw `a or b` included. */
-export function narrow(collection: Query, conditions: readonly Expression<SqlBool>[]): Query {
+/** Adds conditions that hold whatever the collection's own are, a raw `a or b` and a union included. */
+export function narrow(
+  db: Db,
+  table: Table,
+  collection: Query,
+  conditions: readonly Expression<SqlBool>[],
+): Query {
   if (conditions.length === 0) return collection;
-  const own = collection.toOperationNode().where?.where;
+  const { where, setOperations } = collection.toOperationNode();
+  // The `where` of a union holds only for its first side.
+  if (setOperations !== undefined) return narrow(db, table, table.within(db, collection), conditions);
+  const own = where?.where;
   const all = own
     ? [new ExpressionWrapper<never, never, SqlBool>(ParensNode.create(own)), ...conditions]
     : conditions;

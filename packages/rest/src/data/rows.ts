@@ -1,6 +1,6 @@
 // A key may be unique only within a tenant or a parent. So a statement that locks or changes a row names the key
 // together with the conditions of the collection that the row was read from.
-import { ExpressionWrapper, sql, TableNode } from 'kysely';
+import { ExpressionWrapper, SelectQueryNode, sql, TableNode } from 'kysely';
 import type { Expression, OperationNode, RawBuilder, SqlBool } from 'kysely';
 import { narrow } from './collection.js';
 import { isPostgres, type Db, type Query, type Row } from './database.js';
@@ -12,8 +12,8 @@ type Condition = Expression<SqlBool>;
 const asSql = (node: OperationNode): Expression<unknown> => new ExpressionWrapper(node);
 
 /** The table, as the database names it, among those that a query selects from. */
-function tableIn(query: Query, name?: string): TableNode | undefined {
-  const tables = query.toOperationNode().from?.froms.filter(TableNode.is);
+function tableIn(query: SelectQueryNode, name?: string): TableNode | undefined {
+  const tables = query.from?.froms.filter(TableNode.is);
   return tables?.find(({ table }) => name === undefined || table.identifier.name === name);
 }
 
@@ -21,9 +21,24 @@ function tableIn(query: Query, name?: string): TableNode | undefined {
  * The collection's `where` and joins as a condition on one row of the table. A limit or a subquery as its source
  * is not carried over: the condition then holds for more rows, never for fewer, and the caller counts them.
  */
-function membership(collection: Query, own: TableNode | undefined): Condition[] {
+function membership(query: OperationNode, name: string): Condition[] {
+  if (!SelectQueryNode.is(query)) return [];
+  const unions = query.setOperations?.filter(({ operator }) => operator === 'union') ?? [];
+  if (unions.length > 0) {
+    const first = { ...query, setOperations: [] };
+    // The first side's `with` is in reach of the others.
+    const others = unions.map(({ expression }) => ({
+      ...(query.with && { with: query.with }),
+      ...expression,
+    }));
+    const sides = [first, ...others].map((side) => membership(side, name));
+    return sides.some((side) => side.length === 0)
+      ? []
+      : [sql<boolean>`(${sql.join(sides.flat(), sql` or `)})`];
+  }
+  const own = tableIn(query, name);
   if (own === undefined) return [];
-  const { with: ctes, from, joins = [], where } = collection.toOperationNode();
+  const { with: ctes, from, joins = [], where } = query;
   const others = from!.froms.filter((one) => JSON.stringify(one) !== JSON.stringify(own));
   const test = where ? sql<boolean>`(${asSql(where.where)})` : sql<boolean>`1 = 1`;
   if (ctes === undefined && others.length + joins.length === 0) return where ? [test] : [];
@@ -46,14 +61,15 @@ export class Rows {
     readonly collection: Query = db.selectFrom(table.name),
     readonly certain: readonly Condition[] = [],
   ) {
-    this.#written = tableIn(db.selectFrom(table.name))!;
-    this.#read = tableIn(collection, this.#written.table.identifier.name);
-    this.#conditions = [...certain, ...membership(collection, this.#read)];
+    this.#written = tableIn(db.selectFrom(table.name).toOperationNode())!;
+    const query = collection.toOperationNode();
+    this.#read = tableIn(query, this.#written.table.identifier.name);
+    this.#conditions = [...certain, ...membership(query, this.#written.table.identifier.name)];
   }
 
   where(...conditions: readonly Condition[]): Rows {
     const certain = [...this.certain, ...conditions];
-    return new Rows(this.db, this.table, narrow(this.collection, conditions), certain);
+    return new Rows(this.db, this.table, narrow(this.db, this.table, this.collection, conditions), certain);
   }
 
   /** Whether the collection reads a table of the same name in another schema than the one that is written. */
@@ -103,21 +119,31 @@ export class Rows {
     return Number((await query.executeTakeFirstOrThrow()).numDeletedRows);
   }
 
-  /**
-   * Whether the collection's row with this key was there before, and the row just inserted is another one outside
-   * it. A view or a table without row ids cannot tell, and gives `false`.
-   */
-  async missesNewRow(key: unknown): Promise<boolean> {
+  /** The condition for the table's rows that this transaction writes from here on. It needs row ids. */
+  async writtenFromNow(): Promise<Condition | undefined> {
+    const { db, table } = this;
+    if (isPostgres(db)) return sql<boolean>`age(${table.ref({ name: 'xmin' })}) <= 0`;
+    const { schema, identifier } = this.#written.table;
+    const withRowIds = sql`select 1 from pragma_table_list(${identifier.name})
+      where type = 'table' and not wr and schema = coalesce(${schema?.name ?? null}, schema)`;
+    if ((await withRowIds.execute(db)).rows.length === 0) return undefined;
+    const rowid = table.ref({ name: 'rowid' });
+    const highest = sql`cast(coalesce(max(${rowid}), 0) as text)`.as('last');
+    const { last } = await db.selectFrom(table.name).select(highest).executeTakeFirstOrThrow();
+    return sql<boolean>`${rowid} > cast(${last} as integer)`;
+  }
+
+  /** Whether a row with this key is new, and none of the collection's is. A view cannot tell, and gives `false`. */
+  async missesNewRow(key: unknown, isNew: Condition): Promise<boolean> {
     const whole = new Rows(this.db, this.table);
     if ((await whole.count(key)) === 1) return false;
-    const isNew = isPostgres(this.db)
-      ? sql<boolean>`age(${this.table.ref({ name: 'xmin' })}) <= 0`
-      : sql<boolean>`${this.table.ref({ name: 'rowid' })} = ${whole.#select(key).select(sql`max(rowid)`.as('last'))}`;
+    const ask = async (): Promise<boolean> =>
+      (await this.where(isNew).count(key)) === 0 && (await whole.where(isNew).count(key)) > 0;
     try {
-      return (await inTransaction(this.db, () => this.where(isNew).count(key))) === 0;
+      return await inTransaction(this.db, ask);
     } catch (error) {
-      const { code, message } = error as Error & { code?: unknown };
-      if (code === '42703' || message.startsWith('no such column')) return false;
+      // PostgreSQL's "no such column".
+      if ((error as { code?: unknown }).code === '42703') return false;
       throw error;
     }
   }

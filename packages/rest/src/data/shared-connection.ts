@@ -1,7 +1,13 @@
 // An open transaction's connection, lent to every query that its work starts. A transaction that a borrower opens
 // is a savepoint. Savepoints form a stack, so those that start at the same time take turns.
 import { ChainringError } from '@chainring/core';
-import { CompiledQuery, SelectQueryNode, type DatabaseConnection, type QueryResult } from 'kysely';
+import {
+  CompiledQuery,
+  SelectQueryNode,
+  type DatabaseConnection,
+  type OperationNode,
+  type QueryResult,
+} from 'kysely';
 
 /** One borrower's use of the connection: for a query, a stream or a transaction. */
 export interface Lease extends DatabaseConnection {
@@ -28,6 +34,14 @@ export function transactionBroken(problem: string, cause?: unknown): ChainringEr
       'In a hook, put a query that may fail in a `db.transaction()`, and await that before the next query.',
   });
   return Object.assign(error, cause === undefined ? {} : { cause });
+}
+
+/** On PostgreSQL, the `with` of a `select` may write. */
+function onlyReads(node: OperationNode): boolean {
+  return (
+    SelectQueryNode.is(node) &&
+    (node.with?.expressions ?? []).every(({ expression }) => onlyReads(expression))
+  );
 }
 
 function isWithin(lease: Lease | undefined, owner: Lease): boolean {
@@ -91,7 +105,7 @@ export class SharedConnection {
     const begins = BEGIN.test(query.sql);
     while (begins && others().length > 0 && (await this.#changeWithin(WAIT_MS)));
     if (this.#state === 'closed') throw transactionBroken('a query came after the end of its transaction');
-    if (!SelectQueryNode.is(query.query)) for (const savepoint of others()) savepoint.hasOthersWork = true;
+    if (!onlyReads(query.query)) for (const savepoint of others()) savepoint.hasOthersWork = true;
 
     if (begins) {
       this.#savepoints.push({ owner: lease, hasOthersWork: others().length > 0 });

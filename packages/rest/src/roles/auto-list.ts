@@ -12,7 +12,7 @@ import { guard, signedInFor, userIdOf } from './access.js';
 import { Input } from './input.js';
 import { NewRow } from './new-row.js';
 import { defaultOrder } from './order.js';
-import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
+import { entityOf, entitySchema, idSchema, requireRestController, warnOfWriteOnly } from './output.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
 import { warnOfUnusedReferences } from './references.js';
@@ -38,6 +38,7 @@ function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
   });
   guard(get, settings, { GET: 'readRoles' });
   scopeEndpoint(get, settings);
+  warnOfWriteOnly(get, settings);
   onQuery(get, settings, {
     ...reader,
     parameters: [...reader.parameters, { name: 'cursor', schema: TYPES.Str.schema }],
@@ -94,7 +95,7 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
     const defaults = serverValues(settings, c, collection);
 
     const { id, location } = await write.run(async () => {
-      const made = new NewRow(write, await write.rows());
+      const made = await NewRow.begin(write);
       const add = async (values: Row): Promise<Config.Key> => {
         write.keepInScope(values);
         return readKey(await made.insert(merged(defaults, values)));

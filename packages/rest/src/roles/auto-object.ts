@@ -40,7 +40,7 @@ export async function findRow(
   const [row, another] = await table.find(db, collection, key);
   const owned = another && ownedBy(settings, c);
   if (owned === undefined) return { row };
-  const [own] = await table.find(db, narrow(collection, [owned]), key);
+  const [own] = await table.find(db, narrow(db, table, collection, [owned]), key);
   return own ? { row: own, owned } : { row };
 }
 

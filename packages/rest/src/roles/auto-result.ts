@@ -11,8 +11,8 @@ import { admit, guard, signedInFor, type Right } from './access.js';
 import { currentRow, notFoundFor } from './auto-object.js';
 import { ClaimedRow } from './claimed-row.js';
 import { Input } from './input.js';
-import { entityOf, entitySchema, idSchema, requireRestController } from './output.js';
-import { partialSchema } from './partial-schema.js';
+import { entityOf, entitySchema, idSchema, requireRestController, warnOfWriteOnly } from './output.js';
+import { losesRule, partialSchema } from './partial-schema.js';
 import { warnOfUnusedReferences } from './references.js';
 import { scopeEndpoint } from './scope.js';
 import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
@@ -34,6 +34,7 @@ function declareGet(object: AnyParent, settings: Settings): AnyEndpoint {
   const notFound = notFoundFor(get);
   guard(get, settings, { GET: 'readRoles' });
   scopeEndpoint(get, settings);
+  warnOfWriteOnly(get, settings);
   const answer = { status: 200, schema: entitySchema(settings), headers: ['ETag'] };
   return get.onStart((action) => describe(action, 'GET', { answers: [answer] }));
 }
@@ -112,6 +113,15 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
   scopeEndpoint(endpoint, settings);
   input.completeRefusals(endpoint);
   warnOfUnusedReferences(endpoint, settings);
+  if (verb === 'patch' && config.patchBody === undefined && losesRule(whole())) {
+    endpoint.onStart((_action, _app, warn) =>
+      warn({
+        code: 'CHAINRING_REST_PATCH_UNCHECKED',
+        message: `${settings.role} of ${settings.table.name} has a rule about the whole body, which a PATCH of some fields skips.`,
+        remedy: "Give `patchBody` and check the changed row in `update`, or say `without: ['result.patch']`.",
+      }),
+    );
+  }
   const answers = [{ status: 202, schema: idSchema(settings), headers: ['Location'] }];
   return endpoint.onStart((action) =>
     describe(action, method, { parameters: IF_MATCH, answers, errors: [403, 409, 412] }),
@@ -121,24 +131,39 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
 function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   const { config } = settings;
   const attributes = { pathPart: '', ...signedInFor(settings, 'deleteRoles') };
+  let hasWarned = false;
   const endpoint: AnyEndpoint = object.delete('result', attributes, async (given) => {
     const c = given as AnyContext;
     const write = new Write(settings, c, 'DELETE');
     const trx = write.db;
+    let isKept = false;
     await write.run(async () => {
       const claimed = await claim(write);
       const instead = await config.beforeDelete?.(c, { row: claimed.row, trx });
+      isKept = instead === false && !hasWarned && (await claimed.isUnchanged());
       if (!isPlainObject(instead)) return instead === false ? undefined : claimed.delete();
       if (Object.values(instead).every((value) => value === undefined)) {
         settings.refuse(
           'got no value to write from `beforeDelete`',
-          'Return the values of a soft delete, nothing to delete the row, or `false` to keep it.',
+          'Return the values of a soft delete, nothing to delete the row, or call `c.fail` to refuse.',
         );
       }
       // A soft delete may leave the scope by a null or a flag, but not for another tenant's.
       write.keepInScope(instead, (from, to) => from === null || to === null || typeof from === 'boolean');
       return claimed.update(instead);
     });
+    if (isKept && !hasWarned) {
+      hasWarned = true;
+      c.log.warn(
+        {
+          code: 'CHAINRING_REST_ROW_KEPT',
+          remedy: 'To refuse a delete, call `c.fail`, as in `c.fail(409)`.',
+        },
+        '%s of %s answered a DELETE with 204, but `beforeDelete` returned `false` and the row is unchanged.',
+        settings.role,
+        settings.table.name,
+      );
+    }
     status.noContent(c);
   });
   const claim = claimFor(endpoint, settings, 'deleteRoles');

@@ -75,6 +75,11 @@ export class ClaimedRow {
     if ((await rows.find(key)).length > 0) this.#write.refuse(notWritten());
   }
 
+  /** Whether the row is in the collection just as it was read. */
+  async isUnchanged(): Promise<boolean> {
+    return isDeepStrictEqual((await this.#rows.find(this.key))[0], this.row);
+  }
+
   /** Refuses unless the row is still in the collection, and the only one there with its key. */
   async confirm(): Promise<void> {
     const found = await this.#rows.find(this.key);

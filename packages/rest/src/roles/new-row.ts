@@ -1,6 +1,6 @@
 // The row that a POST makes. Finding its key in the collection proves nothing where an older row has that key too.
 import { isDeepStrictEqual } from 'node:util';
-import { isExpression } from 'kysely';
+import { isExpression, type Expression, type SqlBool } from 'kysely';
 import type { Row } from '../data/database.js';
 import type { Rows } from '../data/rows.js';
 import { notWritten } from '../wire/errors.js';
@@ -14,12 +14,21 @@ export class NewRow {
   readonly #owned: Rows | undefined;
   /** For each key that `insert` was given, the rows among which it was free. */
   readonly #freeIn = new Map<string, Rows>();
+  /** Tells a row that a hook inserts itself from the older ones. */
+  readonly #isNew: Expression<SqlBool> | undefined;
 
-  constructor(write: Write, rows: Rows) {
+  private constructor(write: Write, rows: Rows, isNew: Expression<SqlBool> | undefined) {
     const owned = ownedBy(write.settings, write.c);
     this.#write = write;
     this.#rows = rows;
     this.#owned = owned && rows.where(owned);
+    this.#isNew = isNew;
+  }
+
+  /** Call it in the transaction, before anything is written. */
+  static async begin(write: Write): Promise<NewRow> {
+    const rows = await write.rows();
+    return new NewRow(write, rows, await rows.writtenFromNow());
   }
 
   /** Gives the new row's key. */
@@ -55,7 +64,8 @@ export class NewRow {
       rows = this.#owned ?? rows;
       if ((await rows.count(key)) !== 1) this.#write.refuseKey();
     }
-    if (freeIn === undefined && (await rows.missesNewRow(key))) this.#write.refuseOutside();
+    if (freeIn === undefined && this.#isNew && (await rows.missesNewRow(key, this.#isNew)))
+      this.#write.refuseOutside();
   }
 
   /** The rows among which this key must be the only one, and those of them that have it. */

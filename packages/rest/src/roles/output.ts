@@ -2,6 +2,7 @@ import type { Schema } from '@chainring/core';
 import { schemaOf } from '../data/column-types.js';
 import type { Row } from '../data/database.js';
 import { objectSchema } from '../openapi/schemas.js';
+import { writeOnlyFields } from '../openapi/write-only.js';
 import { answersAsRest } from '../wire/controller.js';
 import type { AnyContext, AnyEndpoint, Settings } from './settings.js';
 
@@ -19,6 +20,29 @@ export function entitySchema({ config, table }: Settings): Schema {
   return objectSchema(
     Object.fromEntries([...table.columns].map(([name, column]) => [name, schemaOf(column)])),
   );
+}
+
+const checked = new WeakSet<Settings>();
+
+/** Warns, once for a role, of a field that is marked write-only and that `entityOf` sends all the same. */
+export function warnOfWriteOnly(endpoint: AnyEndpoint, settings: Settings): void {
+  if (checked.has(settings)) return;
+  checked.add(settings);
+  const { role, table, config } = settings;
+  const marked = (schema: Schema | undefined): string[] => (schema ? writeOnlyFields(schema) : []);
+  const columns = config.buildRow ? [] : [config.body, config.putBody, config.patchBody].flatMap(marked);
+  for (const name of new Set([
+    ...columns.filter((one) => table.columns.has(one)),
+    ...marked(config.rowSchema),
+  ])) {
+    endpoint.onStart((_action, _app, warn) =>
+      warn({
+        code: 'CHAINRING_REST_WRITE_ONLY_SENT',
+        message: `${role} of ${table.name} does not drop "${name}" from its rows, although a schema marks it \`writeOnly\`.`,
+        remedy: 'Leave it out of `columns`, or of `buildRow` and `rowSchema`. `body` can still write it.',
+      }),
+    );
+  }
 }
 
 export function idSchema({ table }: Settings): Schema {

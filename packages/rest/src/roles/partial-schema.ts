@@ -15,19 +15,29 @@ interface Valibot {
   readonly '~standard': { readonly vendor: string; validate(value: unknown): Outcome | Promise<Outcome> };
 }
 
-function withoutRequired({ required, $id, allOf, properties, ...rest }: JsonSchema): JsonSchema {
+/** A copy by descriptors, since TypeBox keeps a refinement under a key that a spread leaves out. */
+function withoutDefault(field: JsonSchema): JsonSchema {
+  const { default: _default, ...kept } = Object.getOwnPropertyDescriptors(field);
+  return Object.defineProperties({}, kept);
+}
+
+function withoutRequired(schema: JsonSchema): JsonSchema {
+  const { required, $id, allOf, properties, '~refine': _aboutTheWhole, ...rest } = schema;
   const optional = Object.entries((properties ?? {}) as Record<string, JsonSchema | boolean>).map(
-    ([name, field]) => {
-      if (typeof field === 'boolean') return [name, field];
-      const { default: _default, ...plain } = field;
-      return [name, plain];
-    },
+    ([name, field]) => [name, typeof field === 'boolean' ? field : withoutDefault(field)],
   );
   return {
     ...rest,
     properties: Object.fromEntries(optional),
     ...(Array.isArray(allOf) && { allOf: allOf.map(withoutRequired) }),
   };
+}
+
+/** Whether `partialSchema` leaves out a rule about the whole object: TypeBox's `Refine`, or ArkType's `narrow`. */
+export function losesRule(schema: Schema): boolean {
+  if (isStandard(schema)) return (schema as { json?: { predicate?: unknown } }).json?.predicate !== undefined;
+  const { allOf } = schema as JsonSchema;
+  return Object.hasOwn(schema, '~refine') || (Array.isArray(allOf) && allOf.some(losesRule));
 }
 
 /** Valibot's `partial` is a function of a library that we do not import, so each field is checked by itself. */
@@ -52,7 +62,7 @@ function fieldByField({ type, entries = {} }: Valibot): Schema {
   return { entries, '~standard': { version: 1, vendor: 'valibot', validate } } as Schema;
 }
 
-/** A schema with every field optional. There is none if that would lose a rule about the whole object. */
+/** A schema with every field optional. There is none if its library cannot make one; see also `losesRule`. */
 export function partialSchema(schema: Schema): Schema | undefined {
   if (!isStandard(schema)) return withoutRequired(schema as JsonSchema);
   const valibot = schema as Valibot;

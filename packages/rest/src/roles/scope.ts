@@ -12,6 +12,7 @@ export interface Scope {
   readonly functions: readonly unknown[];
   readonly values: Row;
   readonly conditions: readonly Expression<SqlBool>[];
+  readonly narrow: (collection: Query) => Query;
   /** Each collection with the conditions added, so that an unchanged one stays the same object. */
   readonly narrowed: WeakMap<Query, Query>;
 }
@@ -28,7 +29,7 @@ export function scopeOf({ table }: Settings, c: AnyContext): Scope | undefined {
 /** The rows of a collection that are in the scope. */
 export function inScope(scope: Scope | undefined, collection: Query): Query {
   if (scope === undefined) return collection;
-  const narrowed = scope.narrowed.get(collection) ?? narrow(collection, scope.conditions);
+  const narrowed = scope.narrowed.get(collection) ?? scope.narrow(collection);
   scope.narrowed.set(collection, narrowed).set(narrowed, narrowed);
   return narrowed;
 }
@@ -79,10 +80,12 @@ export async function enterScope(settings: Settings, c: AnyContext): Promise<voi
   const outer = scopeOf(settings, c);
   if (typeof scope !== 'function' || outer?.functions.includes(scope)) return;
   const values = await scope(c);
+  const conditions = [...(outer?.conditions ?? []), ...conditionsOf(settings, values)];
   scopes.set(c.stash, {
     table: settings.table.name,
     functions: [...(outer?.functions ?? []), scope],
-    conditions: [...(outer?.conditions ?? []), ...conditionsOf(settings, values)],
+    conditions,
+    narrow: (collection) => narrow(settings.db(c), settings.table, collection, conditions),
     values: { ...(values as Row), ...outer?.values },
     narrowed: new WeakMap(),
   });

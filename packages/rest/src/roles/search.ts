@@ -71,7 +71,7 @@ export function searchReader(settings: Settings): QueryReader {
           else faults.set(key, 'invalid');
         }
       }
-      c.stash['collection'] = narrow(settings.collection(c), conditions);
+      c.stash['collection'] = narrow(settings.db(c), settings.table, settings.collection(c), conditions);
     },
   };
 }

@@ -20,10 +20,28 @@ export function isSameValue(one: unknown, other: unknown): boolean {
   return isDeepStrictEqual(first, second);
 }
 
+/** The promise of a step that a hook starts. It records whether the hook awaited it or gave it a callback. */
+class Step<Result> extends Promise<Result> {
+  isHandled = false;
+
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
+  override then<Value = Result, Caught = never>(
+    onValue?: ((value: Result) => Value | PromiseLike<Value>) | null,
+    onError?: ((error: unknown) => Caught | PromiseLike<Caught>) | null,
+  ): Promise<Value | Caught> {
+    this.isHandled = true;
+    return super.then(onValue, onError);
+  }
+}
+
 export class Write {
   readonly db: Db;
   /** The steps that a hook has started and that have not ended. */
   readonly #running = new Set<Promise<unknown>>();
+  readonly #steps: Step<unknown>[] = [];
   #refusal: Error | undefined;
   /** The row as far as it is known, to tell which values a refusal is about. */
   #row: Row = {};
@@ -82,12 +100,17 @@ export class Write {
     const ended = (): void => void this.#running.delete(step);
     this.#running.add(step);
     step.then(ended, ended);
-    return step;
+    const shown = new Step<Result>((resolve) => resolve(step));
+    // `settle` reports its error, so it is no unhandled rejection.
+    void Promise.prototype.then.call(shown, undefined, () => undefined);
+    this.#steps.push(shown);
+    return shown;
   }
 
-  /** Waits for the steps that a hook left running, and rejects if one of them does. */
+  /** Waits for the steps that a hook left running, and rejects if one of them, or one that it ignored, does. */
   async settle(): Promise<void> {
     while (this.#running.size > 0) await Promise.all(this.#running);
+    await Promise.all(this.#steps.filter(({ isHandled }) => !isHandled));
   }
 
   /** Runs `work` in a transaction, and turns what the database refuses of the values into a 400 or 409. */
