@@ -8,7 +8,7 @@ export type Limits = { readonly [Name in keyof PathLimits]-?: number };
 const DEFAULTS: Limits = { maxPathLength: 8192, maxSegments: 256 };
 const LONE_SURROGATE = /\p{Cs}/u;
 /** A path without any of these has nothing to decode or refuse. */
-const DOUBTFUL = /[%\0\ud800-\udfff]|(?:^|\/)\./;
+const NEEDS_DECODING = /[%\0\ud800-\udfff]|(?:^|\/)\./;
 const BROKEN_ESCAPE = /%(?![0-9a-f]{2})/i;
 
 /** Checks the limits and fills in their defaults. */
@@ -72,7 +72,7 @@ export function readPath(
     return { kind: 'badPath', reason, limit: 'maxSegments' };
   }
 
-  if (!DOUBTFUL.test(path)) return { kind: 'path', segments };
+  if (!NEEDS_DECODING.test(path)) return { kind: 'path', segments };
   for (let i = 0; i < segments.length; i++) {
     const segment = decodeSegment(segments[i]!);
     if (segment === undefined) {

@@ -33,14 +33,18 @@ export function uriFor(graph: Graph, limits: Limits, name: string, options: UriO
       uri += `/${encodeURIComponent(slot).replace(NEEDLESS_ESCAPE, decodeURIComponent)}`;
       continue;
     }
-    const role = used < captures.length ? `capture ${used + 1}` : `arg ${used - captures.length + 1}`;
-    const text = textOf(endpoint, role, values[used++]);
+    const label = used < captures.length ? `capture ${used + 1}` : `arg ${used - captures.length + 1}`;
+    const text = textOf(endpoint, label, values[used++]);
     const fault = text === '' ? 'is empty' : segmentFault(text);
     if (fault)
-      throw refusal(endpoint, `${role}, ${show(text)}, ${fault}`, 'No path can carry it: use the query.');
+      throw refusal(endpoint, `${label}, ${show(text)}, ${fault}`, 'No path can carry it: use the query.');
     if (slot && !slot.test(text)) {
       const remedy = `Give a value that fits ${briefSpec(endpoint)}.`;
-      throw refusal(endpoint, `${role}, ${show(text)}, fails the constraint ${printable(slot.name)}`, remedy);
+      throw refusal(
+        endpoint,
+        `${label}, ${show(text)}, fails the constraint ${printable(slot.name)}`,
+        remedy,
+      );
     }
     uri += `/${encodeURIComponent(text)}`;
   }
@@ -103,19 +107,19 @@ function queryString(endpoint: Vertex, query: NonNullable<UriOptions['query']>):
   return pairs.length > 0 ? `?${pairs.join('&')}` : '';
 }
 
-function encode(endpoint: Vertex, role: string, value: unknown): string {
-  const text = textOf(endpoint, role, value);
+function encode(endpoint: Vertex, label: string, value: unknown): string {
+  const text = textOf(endpoint, label, value);
   const fault = textFault(text);
-  if (fault) throw refusal(endpoint, `${role}, ${show(text)}, ${fault}`, 'Take that character out.');
+  if (fault) throw refusal(endpoint, `${label}, ${show(text)}, ${fault}`, 'Take that character out.');
   return encodeURIComponent(text);
 }
 
-function textOf(endpoint: Vertex, role: string, value: unknown): string {
+function textOf(endpoint: Vertex, label: string, value: unknown): string {
   if (typeof value === 'string') return value;
   if (Number.isFinite(value) || typeof value === 'bigint' || typeof value === 'boolean') return String(value);
   throw refusal(
     endpoint,
-    `${role} is ${show(value)}`,
+    `${label} is ${show(value)}`,
     'Give a string, a finite number, a bigint or a boolean.',
   );
 }

@@ -9,7 +9,8 @@ import { locationOf, Received } from './response.js';
 import type { Site } from './site.js';
 import type { Transport } from './transport/transport.js';
 
-export interface Settings extends Reading {
+/** The options of one call, with the client's and the defaults filled in. */
+export interface CallSettings extends Reading {
   readonly follow: boolean;
   readonly maxRedirects: number;
   readonly timeoutMs: number;
@@ -40,7 +41,7 @@ export class Browser {
     readonly cookies: Cookies,
   ) {}
 
-  async go(first: Outgoing, settings: Settings): Promise<Exchange> {
+  async go(first: Outgoing, settings: CallSettings): Promise<Exchange> {
     const redirects: Received[] = [];
     for (let request = first; ;) {
       const exchange = await this.#send(this.#complete(request), settings);
@@ -88,7 +89,7 @@ export class Browser {
     return { ...request, headers: mergeHeaders(own, request.headers) };
   }
 
-  async #send(request: Outgoing, settings: Settings): Promise<Exchange> {
+  async #send(request: Outgoing, settings: CallSettings): Promise<Exchange> {
     const { timeoutMs, signal } = settings;
     if (this.#closed) throw closed();
     signal?.throwIfAborted();
@@ -142,7 +143,7 @@ export class Browser {
       headersTimeout: 0,
       bodyTimeout: 0,
     });
-    // undici heeds a request's signal only once it is connected.
+    // Destroys the client on abort, since undici heeds a request's signal only once it is connected.
     signal.addEventListener('abort', () => void client.destroy());
     try {
       signal.throwIfAborted();

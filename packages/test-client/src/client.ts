@@ -1,5 +1,5 @@
 import { ChainringError, type App } from '@chainring/core';
-import { Browser, type Exchange, type Settings } from './browser.js';
+import { Browser, type Exchange, type CallSettings } from './browser.js';
 import { checkStatus, usualStatus } from './check.js';
 import { Cookies } from './cookies.js';
 import { methodOf, pathOf, type Segments } from './handles.js';
@@ -28,7 +28,7 @@ export function createClient(appOrUrl: App | string | URL, options: ClientOption
   const headers = { ...options.headers };
   const results = new Map<string, KeptResult>();
 
-  const settingsFor = (call: Options): Settings => ({
+  const settingsFor = (call: Options): CallSettings => ({
     follow: call.follow ?? options.follow ?? false,
     maxRedirects: call.maxRedirects ?? options.maxRedirects ?? 20,
     timeoutMs: call.timeoutMs ?? options.timeoutMs ?? 30_000,
@@ -39,14 +39,14 @@ export function createClient(appOrUrl: App | string | URL, options: ClientOption
 
   async function send(method: string, to: Target, call: Options, checks: boolean): Promise<Received> {
     checkOptions(call, isAddress(to) ? 'a call to a path' : 'a call to an endpoint');
-    const place = withQuery(
+    const destination = withQuery(
       site.locate(isAddress(to) ? to : pathOf(app, to, call)),
       queryString(call.query ?? {}),
     );
-    const sent = mergeHeaders(carried(mergeHeaders(headers), site.home, place.url), call.headers);
+    const sent = mergeHeaders(carried(mergeHeaders(headers), site.home, destination.url), call.headers);
     const settings = settingsFor(call);
     const exchange = await browser.go(
-      { ...place, method, headers: sent, payload: await payloadOf(call) },
+      { ...destination, method, headers: sent, payload: await payloadOf(call) },
       settings,
     );
     const { request, response } = exchange;
@@ -56,14 +56,14 @@ export function createClient(appOrUrl: App | string | URL, options: ClientOption
     if (expected !== undefined) checkStatus(exchange, expected, settings.follow);
 
     const location = locationOf(response);
-    const again = carried(forLoading(mergeHeaders(call.headers)), place.url, location ?? request.url);
+    const again = carried(forLoading(mergeHeaders(call.headers)), destination.url, location ?? request.url);
     const created = checks && call.keep !== undefined && response.status === 201 && location !== undefined;
     if (call.load ?? created) response.loaded = await load(exchange, again, settings);
     if (call.keep !== undefined) results.set(call.keep, new KeptResult(call.keep, response, again));
     return response;
   }
 
-  async function load(exchange: Exchange, given: HeaderValues, settings: Settings): Promise<Received> {
+  async function load(exchange: Exchange, given: HeaderValues, settings: CallSettings): Promise<Received> {
     const location = locationOf(exchange.response);
     if (location !== undefined)
       return await send('GET', location, { ...settings, until: undefined, headers: given }, true);

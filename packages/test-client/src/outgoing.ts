@@ -1,9 +1,9 @@
 import type { Payload } from './payload.js';
-import { placeOf, type Place } from './site.js';
+import { destinationOf, type Destination } from './site.js';
 import type { HeaderValues } from './types.js';
 
 /** One request, before the jar adds its cookies. */
-export interface Outgoing extends Place {
+export interface Outgoing extends Destination {
   readonly method: string;
   /** By lower-case name. */
   readonly headers: HeaderValues;
@@ -43,10 +43,10 @@ export function redirected(request: Outgoing, status: number, to: URL): Outgoing
   const toGet = status === 303 ? method !== 'GET' && method !== 'HEAD' : status < 303 && method === 'POST';
   return toGet
     ? {
-        ...placeOf(to),
+        ...destinationOf(to),
         method: 'GET',
         headers: only(headers, (name) => !OF_THE_BODY.test(name)),
         payload: undefined,
       }
-    : { ...placeOf(to), method, headers, payload };
+    : { ...destinationOf(to), method, headers, payload };
 }

@@ -2,13 +2,13 @@ import { ChainringError } from '@chainring/core';
 import { badOption, httpUrl } from './options.js';
 
 /** Where a request goes. */
-export interface Place {
+export interface Destination {
   readonly url: URL;
   /** The path and query for the wire. A `URL` would tidy away the odd spellings that tests need to send. */
   readonly target: string;
 }
 
-export function placeOf(url: URL): Place {
+export function destinationOf(url: URL): Destination {
   return { url, target: url.pathname + url.search };
 }
 
@@ -16,10 +16,10 @@ export function isBelow(target: string, prefix: string): boolean {
   return `${target.replace(/\?.*/, '')}/`.startsWith(`${prefix}/`);
 }
 
-export function withQuery(place: Place, query: string): Place {
-  if (query === '') return place;
-  const target = place.target + (place.target.includes('?') ? '&' : '?') + query;
-  return { url: new URL(place.url.origin + target), target };
+export function withQuery(destination: Destination, query: string): Destination {
+  if (query === '') return destination;
+  const target = destination.target + (destination.target.includes('?') ? '&' : '?') + query;
+  return { url: new URL(destination.url.origin + target), target };
 }
 
 /** The origins that a client may reach, and the path that its own paths are below. */
@@ -39,7 +39,7 @@ export class Site {
     return this.#origins.has(url.origin) && url.protocol.startsWith('http');
   }
 
-  locate(to: string | URL): Place {
+  locate(to: string | URL): Destination {
     if (typeof to === 'string' && to.startsWith('/')) {
       if (/\p{Cs}/u.test(to)) {
         throw badOption(
@@ -52,7 +52,7 @@ export class Site {
       return { url: new URL(this.home.origin + target), target };
     }
     const url = httpUrl(to);
-    if (this.reaches(url)) return placeOf(url);
+    if (this.reaches(url)) return destinationOf(url);
     throw new ChainringError(
       'CHAINRING_CLIENT_OTHER_ORIGIN',
       `${url.origin} is not this client's origin, ${this.home.origin}.`,

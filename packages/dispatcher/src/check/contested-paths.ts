@@ -9,9 +9,9 @@ const ENTRIES_PER_ACTION = 150;
 const MOST_TRIED = 12;
 
 /** Whether a state's endpoints can be rivals. Those with one pattern and no method in common cannot. */
-export function isContested({ endpoints, places }: State): boolean {
+export function isContested({ endpoints, nodes }: State): boolean {
   if (endpoints.length < 2) return false;
-  if (!places.some((place) => place.endpoints.length === endpoints.length)) return true;
+  if (!nodes.some((node) => node.endpoints.length === endpoints.length)) return true;
   const taken = new Set<string>();
   return endpoints.some(({ methods }) => {
     if (!methods || methods.some((method) => taken.has(method))) return true;
@@ -35,7 +35,7 @@ export function* contestedPaths(graph: Graph, prober: Prober): Generator<readonl
     if (path.length === limits.maxSegments) continue;
     for (const word of [...state.words(), undefined]) {
       const next = word === undefined ? state.afterOther() : state.after(word);
-      budget -= 8 + state.places.length;
+      budget -= 8 + state.nodes.length;
       if (!paths.has(next)) {
         paths.set(next, [...path, word]);
         budget -= path.length + 4 * next.endpoints.length;

@@ -1,7 +1,7 @@
 import type { Constraint } from '../constraints.js';
 import type { Vertex } from '../graph/vertex.js';
 import type { Action } from '../types.js';
-import type { Test } from './sieve.js';
+import type { Test } from './constraint-index.js';
 
 /** What some endpoints ask of a request beyond its shape and method, each thing listed once. */
 export interface Demands {

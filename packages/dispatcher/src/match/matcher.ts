@@ -2,7 +2,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Holds } from '../graph/vertex.js';
 import { decodeSegment, readPath, type Limits } from '../read-path.js';
 import type { Match } from '../types.js';
-import type { Scan } from './letters.js';
+import type { Scan } from './trie.js';
 import { missAmong, type Outcome } from './plan.js';
 import { RegexRoute, subjectOf } from './regex-route.js';
 import { cutEach, cutOut, Route } from './route.js';
@@ -29,7 +29,7 @@ export class Matcher {
     this.#found = {
       cuts: new Int32Array(Math.min(limits.maxSegments, MOST_SCANNED) + 1),
       length: 0,
-      doubts: 0,
+      decodeMask: 0,
     };
     this.#literals = graph.literals;
   }
@@ -42,29 +42,29 @@ export class Matcher {
     const { table } = this;
     const found = this.#found;
     const number =
-      target.length > this.limits.maxPathLength ? -1 : table.letters.scan(target, table.start.row, found);
+      target.length > this.limits.maxPathLength ? -1 : table.trie.scan(target, table.start.row, found);
     if (number < 0) return this.#read(method, target, holds);
 
-    const { cuts, length, doubts } = found;
+    const { cuts, length, decodeMask } = found;
     const methodIndex = table.methodIndex(method);
     const shortcut = methodIndex < COMMON_METHODS ? number * COMMON_METHODS + methodIndex : -1;
     const known = shortcut < 0 ? undefined : table.shortcuts[shortcut];
-    if (doubts !== 0 || known === undefined) return this.#settle(method, target, holds, number, shortcut);
+    if (decodeMask !== 0 || known === undefined) return this.#settle(method, target, holds, number, shortcut);
     if (known instanceof Route) return known.cut(target, cuts, length) ?? this.#read(method, target, holds);
     return known;
   }
 
-  /** Answers a scanned target that has doubtful segments or no shortcut, and notes a shortcut if there can be one. */
+  /** Answers a scanned target that has segments to decode or no shortcut, and notes a shortcut if there can be one. */
   #settle(method: string, target: string, holds: Holds | undefined, state: number, shortcut: number): Match {
     const { table } = this;
     const { shortcuts, full } = table;
-    const { cuts, length, doubts } = this.#found;
+    const { cuts, length, decodeMask } = this.#found;
     const known = shortcut < 0 ? undefined : shortcuts[shortcut];
     if (known instanceof Route && known.constraints === undefined)
       return this.#cutAndDecode(known, target) ?? this.#read(method, target, holds);
 
     const segments = cutOut(target, cuts, 0, length);
-    if (doubts !== 0 && !this.#decode(segments, (i) => i)) return this.#read(method, target, holds);
+    if (decodeMask !== 0 && !this.#decode(segments, (i) => i)) return this.#read(method, target, holds);
     const plan = table.indexed[state]!.plan(method);
     const outcome = plan.outcome(segments, holds);
     if (shortcut >= 0 && !full && (plan.settled || plan.unrivalled)) {
@@ -92,7 +92,7 @@ export class Matcher {
     return this.#answer(method, segments, this.table.learn(method, segments).outcome(segments, holds), holds);
   }
 
-  /** A doubtful segment was taken to be no word, so it is one of the route's captures or args. */
+  /** Cuts out the route's captures and args, and decodes them. A segment in `decodeMask` is no word, so it is one of those. */
   #cutAndDecode({ chain, capturesAt, argsAt }: Route, target: string): Match | undefined {
     const { cuts, length } = this.#found;
     const captures = cutEach(target, cuts, capturesAt);
@@ -102,11 +102,11 @@ export class Matcher {
       : undefined;
   }
 
-  /** Decodes the doubtful ones among some segments, in place. It fails if one is bad, or may be a word after all. */
+  /** Decodes those of some segments that are in `decodeMask`, in place. It fails if one is bad, or may be a word after all. */
   #decode(segments: string[], positionOf: (index: number) => number): boolean {
-    const { doubts } = this.#found;
+    const { decodeMask } = this.#found;
     for (let i = 0; i < segments.length; i++) {
-      if ((doubts & (1 << positionOf(i))) === 0) continue;
+      if ((decodeMask & (1 << positionOf(i))) === 0) continue;
       const segment = decodeSegment(segments[i]!);
       if (segment === undefined || this.#literals.has(segment)) return false;
       segments[i] = segment;

@@ -5,7 +5,7 @@ import { demandsOf } from './demands.js';
 import type { Layouts } from './layouts.js';
 import { choose } from './precedence.js';
 import { Route } from './route.js';
-import { Sieve, type Test } from './sieve.js';
+import { ConstraintIndex, type Test } from './constraint-index.js';
 
 /** Whether an action's condition holds, if it has one. Without `holds`, every condition does. */
 export function conditionHolds(action: Action, holds: Holds | undefined): boolean {
@@ -64,14 +64,15 @@ export class Plan {
   readonly #length: number;
   readonly #table: Account;
   /** Only where there are too many tests to run one by one. */
-  readonly #sieve: Sieve | undefined;
+  readonly #constraintIndex: ConstraintIndex | undefined;
   #outcomes: Map<number | string, Outcome> | undefined;
 
   /** `length` is the number of segments; where that varies within a state, it is past every literal prefix. */
   constructor(endpoints: readonly Vertex[], method: string, length: number, table: Account) {
     const { tests, conditions, needs, size } = demandsOf(endpoints);
-    this.#sieve = tests.length + conditions.length > BITS ? new Sieve(tests) : undefined;
-    table.size += OVERHEAD + 4 * (endpoints.length + tests.length) + 12 * (this.#sieve?.size ?? 0) + size;
+    this.#constraintIndex = tests.length + conditions.length > BITS ? new ConstraintIndex(tests) : undefined;
+    table.size +=
+      OVERHEAD + 4 * (endpoints.length + tests.length) + 12 * (this.#constraintIndex?.size ?? 0) + size;
     this.conditions = conditions;
     this.#needs = needs;
     this.tests = tests;
@@ -88,8 +89,8 @@ export class Plan {
   outcome(segments: readonly string[], holds?: Holds): Outcome {
     if (this.settled) return this.settled;
     const { tests, conditions } = this;
-    if (this.#sieve) {
-      const passing = this.#sieve.passing(segments);
+    if (this.#constraintIndex) {
+      const passing = this.#constraintIndex.passing(segments);
       conditions.forEach((action, i) => conditionHolds(action, holds) && passing.push(tests.length + i));
       return this.given(passing);
     }
@@ -106,7 +107,9 @@ export class Plan {
 
   /** The outcome if just these tests and conditions passed, given by index in ascending order. */
   given(passing: readonly number[]): Outcome {
-    const key = this.#sieve ? passing.join() : passing.reduce((bits, test) => bits | (1 << test), 0);
+    const key = this.#constraintIndex
+      ? passing.join()
+      : passing.reduce((bits, test) => bits | (1 << test), 0);
     const known = this.#outcomes?.get(key);
     if (known) return known;
     const passed = new Set(passing);

@@ -1,11 +1,11 @@
 import type { Graph } from '../graph/graph.js';
 import type { Match } from '../types.js';
 import { Layouts } from './layouts.js';
-import { Letters } from './letters.js';
+import { PackedTrie } from './trie.js';
 import { Plan } from './plan.js';
 import type { Route } from './route.js';
 import { OBJECT, State } from './state.js';
-import { buildTree, search, type Place } from './tree.js';
+import { buildTree, search, type TreeNode } from './tree.js';
 
 /**
  * The table may hold this many entries, and this many more for each entry of the tree. A graph with no overlaps and
@@ -24,7 +24,7 @@ export const COMMON_METHODS = 5;
 const UNDECLARED = COMMON_METHODS;
 
 /**
- * A deterministic table over segments: a state stands for all the places that a path can have reached, so a
+ * A deterministic table over segments: a state stands for all the nodes that a path can have reached, so a
  * look-up never backtracks. The whole table can be exponential in the graph. So a state is made when a path first
  * reaches it. A full table keeps nothing more, and a path that leaves it goes on by a search of the tree, until
  * that has cost enough to justify beginning again with the paths that are in use by then.
@@ -39,12 +39,12 @@ export class StateTable {
   /** Whether a path that has left the table may yet match. */
   readonly #hasRegexes: boolean;
   readonly layouts = new Layouts();
-  letters = new Letters();
-  /** The states that are in `letters`, by their number there. */
+  trie = new PackedTrie();
+  /** The states that are in `trie`, by their number there. */
   indexed: State[] = [];
   /** For each of those and each common method, the settled miss, or the route that wins if its constraints pass. */
   shortcuts: (Route | Match | undefined)[] = [];
-  readonly #root: Place;
+  readonly #root: TreeNode;
   readonly #states = new Map<number | string, State>();
   /** The index of a state's plan for each declared method. Others share `UNDECLARED`. */
   readonly #methods: ReadonlyMap<string, number>;
@@ -66,7 +66,7 @@ export class StateTable {
     return state;
   }
 
-  /** The plan for a decoded path. Its way is linked in the letters, so that the next such request can be scanned. */
+  /** The plan for a decoded path. Its way is linked in the trie, so that the next such request can be scanned. */
   learn(method: string, segments: readonly string[]): Plan {
     this.review();
     let state = this.start;
@@ -74,13 +74,13 @@ export class StateTable {
     for (const segment of segments) {
       const next = this.full ? state.knownAfter(segment) : state.after(segment);
       if (!next) {
-        const { endpoints, steps } = search(state.places, segments);
+        const { endpoints, steps } = search(state.nodes, segments);
         this.size += steps;
         return new Plan(endpoints, method, segments.length, this);
       }
       const nextRow = next.visit();
       if (row !== 0 && nextRow !== 0 && !this.full)
-        this.letters.link(row, state.has(segment) ? segment : undefined, nextRow);
+        this.trie.link(row, state.has(segment) ? segment : undefined, nextRow);
       state = next;
       row = nextRow;
     }
@@ -99,30 +99,30 @@ export class StateTable {
     this.full = false;
     this.#states.clear();
     this.size = 0;
-    this.letters = new Letters();
+    this.trie = new PackedTrie();
     this.indexed = [];
     this.shortcuts = [];
     this.start = this.stateOf([this.#root]);
   }
 
-  stateOf(places: readonly Place[]): State {
-    const key = places.length === 1 ? places[0]!.id : places.map(({ id }) => id).join();
+  stateOf(nodes: readonly TreeNode[]): State {
+    const key = nodes.length === 1 ? nodes[0]!.id : nodes.map(({ id }) => id).join();
     let state = this.#states.get(key);
     if (!state) {
-      this.#states.set(key, (state = new State(this, places)));
-      this.size += OBJECT + 2 * places.length;
+      this.#states.set(key, (state = new State(this, nodes)));
+      this.size += OBJECT + 2 * nodes.length;
     }
     return state;
   }
 
-  /** Puts a state's words into the letters. Gives its first row, or 0 if there is no room. */
+  /** Puts a state's words into the trie. Gives its first row, or 0 if there is no room. */
   index(state: State): number {
-    const { letters } = this;
-    const { used } = letters;
-    const row = letters.add(this.indexed.push(state) - 1, state.words());
+    const { trie } = this;
+    const { used } = trie;
+    const row = trie.add(this.indexed.push(state) - 1, state.words());
     for (let i = 0; i < COMMON_METHODS; i++) this.shortcuts.push(undefined);
-    if (row !== 0 && state.places.length === 0 && !this.#hasRegexes) letters.deadEnd = row;
-    this.size += letters.used - used + COMMON_METHODS;
+    if (row !== 0 && state.nodes.length === 0 && !this.#hasRegexes) trie.deadEnd = row;
+    this.size += trie.used - used + COMMON_METHODS;
     return row;
   }
 

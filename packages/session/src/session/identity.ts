@@ -2,12 +2,12 @@ import { ChainringError, type RequestContext } from '@chainring/core';
 import { orUnavailable, USER_LOOKUP } from '../deadline.js';
 import { asUser } from '../login/as-user.js';
 import { digest } from './cookie.js';
-import type { Settings } from './options.js';
+import type { SessionSettings } from './options.js';
 import type { Identity } from './records.js';
 import type { User, UserId } from './types.js';
 
 /** What a session stores of the user who logs in. */
-export function identify(settings: Settings, user: User, c: RequestContext): Identity {
+export function identify(settings: SessionSettings, user: User, c: RequestContext): Identity {
   if (settings.findUser === undefined) {
     throw badLogin('There is no way to find the user again.', 'Pass `findUser` to `sessions`.');
   }
@@ -27,7 +27,7 @@ export function identify(settings: Settings, user: User, c: RequestContext): Ide
 
 /** The user that a session stands for, unless that user is gone or has a new stamp. */
 export async function findUser(
-  settings: Settings,
+  settings: SessionSettings,
   held: Identity,
   c: RequestContext,
 ): Promise<User | undefined> {
@@ -38,11 +38,11 @@ export async function findUser(
   return stampOf(settings, user) === held.stamp ? user : undefined;
 }
 
-function stampOf(settings: Settings, user: User): string | undefined {
+function stampOf(settings: SessionSettings, user: User): string | undefined {
   if (settings.stamp === undefined) return undefined;
   const stamp: unknown = settings.stamp(user);
   if (typeof stamp === 'string' || typeof stamp === 'number') return digest(String(stamp));
-  // A column that was not selected would otherwise be a stamp that never changes.
+  // Refuses a missing stamp: a column that was not selected would otherwise be a stamp that never changes.
   throw badLogin(
     `\`stamp\` gave a value of type ${typeof stamp}.`,
     'Return a string or a number, for the user given to `c.login` and the one from `findUser`.',

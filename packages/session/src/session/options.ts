@@ -31,7 +31,7 @@ export interface SessionOptions {
 }
 
 /** The options, checked and with their defaults. */
-export interface Settings extends SessionOptions {
+export interface SessionSettings extends SessionOptions {
   readonly store: SessionStore;
   readonly idleMs: number;
   readonly lifetimeMs: number;
@@ -43,7 +43,7 @@ export interface Settings extends SessionOptions {
 const FUNCTIONS = ['findUser', 'userId', 'stamp'] as const;
 const OPTIONS = ['store', ...FUNCTIONS, 'idleMs', 'lifetimeMs', 'timeoutMs', 'maxBytes', 'cookie'];
 
-export function toSettings(options: SessionOptions): Settings {
+export function sessionSettings(options: SessionOptions): SessionSettings {
   checkKeys('sessions', options, OPTIONS);
   const { store = memoryStore() } = options;
   if (

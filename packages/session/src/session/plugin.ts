@@ -1,7 +1,7 @@
 import type { HttpRequest, Plugin, RequestContext } from '@chainring/core';
 import { keepPrivate } from '../keep-private.js';
 import { addSecurityScheme } from '../login/security.js';
-import { toSettings, type SessionOptions } from './options.js';
+import { sessionSettings, type SessionOptions } from './options.js';
 import { Records } from './records.js';
 import { RequestSession } from './request-session.js';
 import type { Flash, Session } from './types.js';
@@ -11,7 +11,7 @@ import type { Flash, Session } from './types.js';
  * session. A request without the session's cookie never reaches the store unless it stores something.
  */
 export function sessions(options: SessionOptions = {}): Plugin {
-  const settings = toSettings(options);
+  const settings = sessionSettings(options);
   const { sessionCookie, store } = settings;
   const records = new Records(settings);
   const hasLogin = settings.findUser !== undefined;

@@ -1,6 +1,6 @@
 import { orUnavailable, SESSION_STORE, type Awaitable } from '../deadline.js';
 import { digest, newId } from './cookie.js';
-import type { Settings } from './options.js';
+import type { SessionSettings } from './options.js';
 
 const VERSION = '1';
 const TOUCH_EVERY_MS = 60_000;
@@ -24,9 +24,9 @@ export interface SessionRecord {
 
 /** The store, with the stored format, expiry and the deadline on top, which so are the same for all stores. */
 export class Records {
-  readonly #settings: Settings;
+  readonly #settings: SessionSettings;
 
-  constructor(settings: Settings) {
+  constructor(settings: SessionSettings) {
     this.#settings = settings;
   }
 
@@ -46,7 +46,7 @@ export class Records {
     const created = Number(fields.get('created'));
     const seen = Number(fields.get('seen'));
     const now = Date.now();
-    // The store expires sessions too, but by the settings of the time when it last wrote them.
+    // Checks expiry by today's settings. The store does too, but by those of the time when it last wrote.
     if (!(now < created + lifetimeMs && now < seen + idleMs)) return undefined;
     const user = fields.get('user');
     const identity = user === undefined ? undefined : { user, stamp: fields.get('stamp') };

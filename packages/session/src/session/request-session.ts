@@ -3,7 +3,7 @@ import { PasswordCheck } from '../passwords/password-check.js';
 import { withChanges } from '../stores/store.js';
 import { contentFields, Contents } from './contents.js';
 import { findUser, identify } from './identity.js';
-import type { Settings } from './options.js';
+import type { SessionSettings } from './options.js';
 import type { Identity, Records, SessionRecord } from './records.js';
 import type { User } from './types.js';
 
@@ -15,7 +15,7 @@ export class RequestSession {
   contents: Contents;
   /** Whether the answer may hold something of this visitor's. */
   personal = false;
-  readonly #settings: Settings;
+  readonly #settings: SessionSettings;
   readonly #records: Records;
   readonly #ids: readonly string[];
   /** The id of the session that counts, and those after it, which were not looked up and may be live too. */
@@ -30,7 +30,7 @@ export class RequestSession {
   #passwordChecks: readonly PasswordCheck[] = [];
   #loggedOut = false;
 
-  constructor(settings: Settings, records: Records, ids: readonly string[]) {
+  constructor(settings: SessionSettings, records: Records, ids: readonly string[]) {
     this.#settings = settings;
     this.#records = records;
     this.#ids = ids;
@@ -64,7 +64,7 @@ export class RequestSession {
     if (record?.identity === undefined || this.#settings.findUser === undefined) return record;
     const user = await findUser(this.#settings, record.identity, c);
     if (user === undefined) {
-      // Otherwise it would come back to life for the next user who is given this id.
+      // Ends the session, which would otherwise come back to life for the next user who is given this id.
       await this.#records.destroy(id);
       return undefined;
     }
@@ -105,10 +105,10 @@ export class RequestSession {
   /** Stores what the request did. Without anything to store it returns no promise. */
   save(c: RequestContext): Promise<void> | undefined {
     const { status } = c.res;
-    // A failed sign-up may have been rolled back, and its id will then be the next user's.
+    // Drops the login of a request that failed: a sign-up may have been rolled back, and its id will then be the next user's.
     const login = status < 400 ? this.#login : undefined;
     if (this.#loggedOut) return this.#endAndSave(c, login);
-    // What was written for the login that failed belongs in no other user's session.
+    // Discards what was written for the login that failed, since it belongs in no other user's session.
     if (login === undefined && this.#continued !== this.#record) return void this.#takeChanges(c);
     const changes = this.#takeChanges(c);
     if (login !== undefined) return this.#saveLogin(c, login, changes);
@@ -129,7 +129,7 @@ export class RequestSession {
   }
 
   async #endAndSave(c: RequestContext, login: Identity | undefined): Promise<void> {
-    // First, so that no fault in what follows can leave the user logged in.
+    // Ends the old session first, so that no fault in what follows can leave the user logged in.
     await this.#destroyAll();
     const started = await this.#start(c, withChanges([], this.#takeChanges(c)), login);
     if (!started && this.#ids.length > 0) this.#settings.sessionCookie.clear(c);
@@ -183,7 +183,7 @@ export class RequestSession {
     return this.#records.create(contents, login);
   }
 
-  /** A session that was left would take over at the next request, or stand in front of a new one. */
+  /** Ends every session that the cookies name. One that was left would take over, or stand in front of a new one. */
   async #destroyAll(): Promise<void> {
     for (const id of this.#liveIds) await this.#records.destroy(id);
   }

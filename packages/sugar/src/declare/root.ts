@@ -3,7 +3,7 @@ import type { Attributes } from '@chainring/core';
 import type { CoreHandler } from '../request/running.js';
 import type { LinkMethod } from './guard.js';
 import type { CoreLink, Scope } from './scope.js';
-import { withPlace } from './settings.js';
+import { withRouting } from './settings.js';
 
 type IsLink = (privatePath: string) => boolean;
 
@@ -28,7 +28,7 @@ export function underNearestRoot(scope: Scope): Attributes {
 }
 
 /** Namespaces with no `root` are passed over, but stay in the path: giving them one later moves no URL. */
-function placeOfRoot(scope: Scope, given: Attributes): Attributes {
+function routingOfRoot(scope: Scope, given: Attributes): Attributes {
   const segments = segmentsOf(scope);
   const chained = given.chained ?? scope.chained;
   if (chained !== undefined) return { chained, pathPart: given.pathPart ?? segments.at(-1) ?? '' };
@@ -48,8 +48,9 @@ export function declareRoot(
   handler?: CoreHandler,
   method?: LinkMethod,
 ): CoreLink {
-  const link = scope.link(name, withPlace(given, placeOfRoot(scope, given)), handler, method);
-  // Children look for `root`, here and in the namespaces below, and must not miss a guard that was renamed.
+  const link = scope.link(name, withRouting(given, routingOfRoot(scope, given)), handler, method);
+  // Adds a `root` below a renamed link. Children look for that name, here and in the namespaces below, and
+  // must not miss the guard.
   if (name !== 'root') scope.link('root', { chained: name, pathPart: '' });
   return link;
 }

@@ -2,7 +2,7 @@ import { Str, type Attributes, type ConstraintLike } from '@chainring/core';
 import { badDeclaration, show } from './errors.js';
 
 /** Core's attributes, and form 9's `name`. */
-export interface Settings extends Attributes {
+export interface NamedAttributes extends Attributes {
   readonly name?: string;
 }
 
@@ -51,13 +51,13 @@ export function toCaptureArgs(given: unknown): NonNullable<Attributes['captureAr
     typeof one === 'string' ? [[one, Str]] : Object.entries(one),
   );
   const names = entries.map(([name]) => name);
-  // An object would put numeric keys first, and keep one of two that are equal.
+  // Refuses numeric and repeated names: an object would reorder numeric keys, and keep one of two that are equal.
   const bad = names.find((name, index) => /^(\d*|__proto__)$/.test(name) || names.indexOf(name) !== index);
   return bad === undefined ? Object.fromEntries(entries) : refuse(`cannot have the name ${show(bad)} there`);
 }
 
 /** Joins what `chained(…)`, `args(…)` and their like return, and plain objects of settings. */
-export function mergeSettings(parts: readonly unknown[], caller: string): Settings {
+export function mergeSettings(parts: readonly unknown[], caller: string): NamedAttributes {
   const merged: Record<string, unknown> = {};
   for (const part of parts) {
     if (!isPlainObject(part)) {
@@ -77,7 +77,7 @@ export function mergeSettings(parts: readonly unknown[], caller: string): Settin
     if (merged[key] === undefined || typeof merged[key] === 'string') continue;
     throw badDeclaration(`\`${caller}\` got ${show(merged[key])} as its \`${key}\`.`, 'Pass a string.');
   }
-  // Falling back to the default parent would put the action outside the guard that was meant.
+  // Refuses a bad parent. Falling back to the default one would put the action outside the guard that was meant.
   if ('chained' in merged && typeof merged.chained !== 'string' && !isHandle(merged.chained)) {
     throw badDeclaration(
       `\`${caller}\` is chained to ${show(merged.chained)}.`,
@@ -87,11 +87,11 @@ export function mergeSettings(parts: readonly unknown[], caller: string): Settin
   return merged;
 }
 
-/** Adds the place that the sugar chose to an action's own attributes. What their `locate` chooses still holds. */
-export function withPlace(own: Attributes, place: Attributes): Attributes {
-  const joined = { ...own, ...place };
-  if (!own.locate || !place.locate) return joined;
-  return { ...joined, locate: (isLink) => ({ ...place.locate!(isLink), ...own.locate!(isLink) }) };
+/** Adds the routing that the sugar chose to an action's own attributes. What their `locate` chooses still holds. */
+export function withRouting(own: Attributes, routing: Attributes): Attributes {
+  const joined = { ...own, ...routing };
+  if (!own.locate || !routing.locate) return joined;
+  return { ...joined, locate: (isLink) => ({ ...routing.locate!(isLink), ...own.locate!(isLink) }) };
 }
 
 export function isHandle(value: unknown): boolean {

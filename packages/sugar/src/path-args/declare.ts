@@ -4,7 +4,7 @@ import { guardIsNoEndpoint, type LinkMethod } from '../declare/guard.js';
 import { toEndpointHandler, toLinkHandler } from '../declare/handlers.js';
 import { underNearestRoot } from '../declare/root.js';
 import type { Scope } from '../declare/scope.js';
-import { isPlainObject, mergeSettings, withPlace } from '../declare/settings.js';
+import { isPlainObject, mergeSettings, withRouting } from '../declare/settings.js';
 import { endPoint, isEndPoint } from './attributes.js';
 
 /** Whether an argument of `chain` is `pathArgs(n)` or `endPoint`. */
@@ -30,11 +30,11 @@ export function declareByNamespace(
     'chain',
   );
   const { name = first, chained: _namespace, ...given } = settings;
-  // Core would take the path part from `name`, and give a guard none.
+  // Takes the path part from the first argument. Core would take it from `name`, and give a guard none.
   const path = (name !== first || method === 'guard') && {
     pathPart: first === 'index' ? '' : kebabCase(first),
   };
-  const attributes = withPlace({ ...path, ...given }, parentOf(scope));
+  const attributes = withRouting({ ...path, ...given }, parentOf(scope));
   const ends = parts.some(isEndPoint);
   if (ends && method === 'guard') throw guardIsNoEndpoint();
   const action = ends

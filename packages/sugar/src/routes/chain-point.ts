@@ -3,7 +3,7 @@ import { readGuard } from '../declare/guard.js';
 import { toHandler } from '../declare/handlers.js';
 import { underNearestRoot } from '../declare/root.js';
 import { Scope } from '../declare/scope.js';
-import { isPlainObject, mergeSettings, toCaptureArgs, withPlace } from '../declare/settings.js';
+import { isPlainObject, mergeSettings, toCaptureArgs, withRouting } from '../declare/settings.js';
 import type { ChainPoint } from './types.js';
 
 /**
@@ -21,7 +21,7 @@ export const chainPoint = ((first: string, ...given: unknown[]): Action => {
   const { name = first, chained, ...attributes } = mergeSettings(parts, 'chainPoint');
   if (attributes.captureArgs !== undefined) attributes.captureArgs = toCaptureArgs(attributes.captureArgs);
   const parent = chained === undefined ? underNearestRoot(scope) : { chained: scope.parent(chained) };
-  const link = scope.link(name, withPlace({ pathPart: first, ...attributes }, parent), handler, method);
+  const link = scope.link(name, withRouting({ pathPart: first, ...attributes }, parent), handler, method);
   if (chained === undefined) scope.unparented.push(link);
   return link;
 }) as ChainPoint;

@@ -3,19 +3,19 @@ import type { Attributes } from '@chainring/core';
 import { badDeclaration } from '../declare/errors.js';
 import { underNearestRoot } from '../declare/root.js';
 import type { CoreEndpoint, Scope } from '../declare/scope.js';
-import { countOf, lastSegment, withPlace, type Settings } from '../declare/settings.js';
+import { countOf, lastSegment, withRouting, type NamedAttributes } from '../declare/settings.js';
 import { Resource } from './resource.js';
 
 /** The settings that say which resource a verb belongs to. */
-type Place = { readonly [Key in 'name' | 'chained' | 'pathPart' | 'args']: Settings[Key] };
+type ResourceRouting = { readonly [Key in 'name' | 'chained' | 'pathPart' | 'args']: NamedAttributes[Key] };
 
 /** By controller, and then by parent and path part. Those in one list differ in their args. */
 const resources = new WeakMap<Scope, Map<string, Resource[]>>();
 
 /** The controller's resource for a verb's path, which the first verb names. */
-export function findResource(scope: Scope, path: string, place: Place): Resource {
-  const { name, pathPart = path.replace(/^\/+|\/+$/g, ''), args = 0 } = place;
-  const chained = place.chained === undefined ? scope.chained : scope.parent(place.chained);
+export function findResource(scope: Scope, path: string, routing: ResourceRouting): Resource {
+  const { name, pathPart = path.replace(/^\/+|\/+$/g, ''), args = 0 } = routing;
+  const chained = routing.chained === undefined ? scope.chained : scope.parent(routing.chained);
   // If any verb names the controller's `root`, there is one, and so it is the nearest for those that name none.
   const parentPath = scope.pathOf(chained ?? 'root');
   const siblings = resourcesAt(scope, JSON.stringify([parentPath, pathPart]));
@@ -39,19 +39,19 @@ export function findResource(scope: Scope, path: string, place: Place): Resource
 
   let first: CoreEndpoint | undefined;
   const resource = new Resource(chosen, args, (own, handler) => {
-    const attributes = withPlace(own, { ...parent, pathPart, args });
+    const attributes = withRouting(own, { ...parent, pathPart, args });
     if (first !== undefined) return scope.endpointBeside(first, attributes, handler, on);
     first = scope.endpoint(chosen, attributes, handler, on);
-    if (place.chained === undefined) scope.unparented.push(first);
+    if (routing.chained === undefined) scope.unparented.push(first);
     return first;
   });
   siblings.push(resource);
   return resource;
 }
 
-function resourcesAt(scope: Scope, place: string): Resource[] {
-  const byPlace = resources.get(scope) ?? new Map<string, Resource[]>();
-  const found = byPlace.get(place) ?? [];
-  resources.set(scope, byPlace.set(place, found));
+function resourcesAt(scope: Scope, key: string): Resource[] {
+  const byKey = resources.get(scope) ?? new Map<string, Resource[]>();
+  const found = byKey.get(key) ?? [];
+  resources.set(scope, byKey.set(key, found));
   return found;
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Attributes } from '@chainring/core';
 import { badDeclaration } from '../declare/errors.js';
 import type { CoreEndpoint, CoreMethodMap } from '../declare/scope.js';
-import { withPlace } from '../declare/settings.js';
+import { withRouting } from '../declare/settings.js';
 import { hasBefore, type CoreHandler, type Running } from '../request/running.js';
 
 const METHOD_OF = { get: 'GET', getHtml: 'GET', post: 'POST', put: 'PUT', patch: 'PATCH', del: 'DELETE' };
@@ -47,7 +47,7 @@ export class Resource {
     return served.endpoint;
   }
 
-  /** Giving a verb a schema takes it out from behind the `before` that it shared, which may be the only check. */
+  /** Warns when a verb's schema takes it out from behind the `before` that it shared, which may be the only check. */
   #warnIfBeforeIsSkipped(reading: CoreEndpoint): void {
     reading.onStart((_action, _app, warn) => {
       if (!hasBefore(reading)) return;
@@ -76,11 +76,11 @@ export class Resource {
   }
 
   #serve(method: string, attributes: Attributes, handler: CoreHandler): Served {
-    // A method map does not check the body of a DELETE.
+    // Keeps a DELETE with a `body` out of the method map, which would not check that body.
     const fitsMap = method !== 'DELETE' || attributes.body === undefined;
     if (fitsMap && this.#map === undefined) {
       const locate = (): { methods?: string[] } => this.#methodsOfMap();
-      const endpoint = this.declare(withPlace(attributes, { locate }), { [method]: handler });
+      const endpoint = this.declare(withRouting(attributes, { locate }), { [method]: handler });
       return (this.#map = { endpoint, attributes });
     }
     if (fitsMap && isDeepStrictEqual(attributes, this.#map?.attributes)) {

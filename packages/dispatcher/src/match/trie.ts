@@ -3,7 +3,7 @@ const LABEL = 0xff;
 const VALUE_SHIFT = 8;
 
 /**
- * A letter's cell is at its code in the row, and is labelled with that code. These three are labelled with `MARK`
+ * A character's cell is at its code in the row, and is labelled with that code. These three are labelled with `MARK`
  * plus their offset, which no ASCII character can be taken for.
  */
 const MARK = 0x80;
@@ -11,7 +11,7 @@ const MARK = 0x80;
 const STATE = 0x1e;
 /** In a state's first row: the row that a segment which is none of its words leads to, or 0 if not yet known. */
 const OTHER = 0x1f;
-/** In the row after a word's last letter: the row that the word leads to, or 0 if not yet known. */
+/** In the row after a word's last character: the row that the word leads to, or 0 if not yet known. */
 const WORD_END = 0x2f;
 
 const PERCENT = 0x25;
@@ -33,21 +33,21 @@ const HARMLESS = /(?:\/[&--0->@-~][&-.0->@-~]*)*\/?(?:\?|$)/y;
 /** From this many characters on, `HARMLESS` is quicker than the scan's own loop. */
 const WORTH_A_REGEX = 16;
 
-/** What `Letters.scan` found out about a target. One is reused for every request. */
+/** What `PackedTrie.scan` found out about a target. One is reused for every request. */
 export interface Scan {
   /** Segment `i` lies between `cuts[i]` and `cuts[i + 1]`. Its size limits the segments that are scanned. */
   readonly cuts: Int32Array;
   length: number;
   /** Bit `i % 32` is set if segment `i` may need decoding or refusing. Such a segment was taken to be no word. */
-  doubts: number;
+  decodeMask: number;
 }
 
 /**
  * The words of every indexed state, as tries packed into one array (a double-array trie). A node is a row, and rows
- * overlap: no two start at the same cell, so a cell's label tells whose it is. Following a letter takes one load and
+ * overlap: no two start at the same cell, so a cell's label tells whose it is. Following a character takes one load and
  * no substring, hash or pointer, and all of GitHub's API fits in a processor's nearest caches.
  */
-export class Letters {
+export class PackedTrie {
   #cells = new Int32Array(4 * ROW_LENGTH).fill(EMPTY);
   /** One past the last cell in use. */
   used = ROW_LENGTH;
@@ -65,7 +65,7 @@ export class Letters {
     const end = target.length;
     if (row === 0 || end === 0 || target.charCodeAt(0) !== SLASH) return -1;
     let length = 0;
-    let doubts = 0;
+    let decodeMask = 0;
     let at = 1;
     let lost = false;
 
@@ -96,10 +96,10 @@ export class Letters {
           break;
         }
         while (code !== SLASH && code !== QUESTION && at < end) {
-          if (code <= PERCENT || code > TILDE) doubts |= 1 << length;
+          if (code <= PERCENT || code > TILDE) decodeMask |= 1 << length;
           if (++at < end) code = target.charCodeAt(at);
         }
-        if (at - start <= 2 && target.charCodeAt(start) === DOT) doubts |= 1 << length;
+        if (at - start <= 2 && target.charCodeAt(start) === DOT) decodeMask |= 1 << length;
       }
       row = exit >> VALUE_SHIFT;
       if (row === 0 || ++length === cuts.length) return -1;
@@ -113,7 +113,7 @@ export class Letters {
       row = this.deadEnd;
     }
     found.length = length;
-    found.doubts = doubts;
+    found.decodeMask = decodeMask;
     return cells[row + STATE]! >> VALUE_SHIFT;
   }
 
@@ -121,7 +121,7 @@ export class Letters {
   add(state: number, words: Iterable<string>): number {
     const sorted = [...words].filter((word) => PLAIN.test(word)).sort();
     let first = 0;
-    // Each task is a range of words that agree on `depth` letters, and the cell that is to lead to its row.
+    // Each task is a range of words that agree on `depth` characters, and the cell that is to lead to its row.
     const tasks = [{ from: 0, to: sorted.length, depth: 0, cell: 0 }];
     for (let task = tasks.pop(); task; task = tasks.pop()) {
       const { to, depth, cell } = task;

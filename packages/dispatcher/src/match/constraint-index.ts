@@ -7,7 +7,7 @@ export interface Test {
 }
 
 /** Finds which of many tests a path passes. Sets of words are looked up all at once; only the rest are run. */
-export class Sieve {
+export class ConstraintIndex {
   /** How many words it holds. */
   size = 0;
   readonly #tests: readonly Test[];
