@@ -3,7 +3,7 @@ import { controller, createApp, mount } from 'chainring';
 import type { Context, Next, NodeHandler, OnStart, RequestContext, Routing, Verdict } from 'chainring';
 
 const root = controller('Root');
-const user = root.link('user', () => ({ name: 'Ada' }));
+const user = root.link('user', (c) => ({ name: c.req.path }));
 const view = user.get('view', (c) => c.stash.name);
 
 const wrap = (_c: Context, next: Next<unknown>) => next();
@@ -25,8 +25,8 @@ function withTenant(_c: Context, next: Next<unknown, { tenant: number }>) {
 user.around(withTenant).get('tenant', (c) => c.stash.tenant.toFixed());
 
 const open = (c: RequestContext): Verdict => c.req.method === 'GET';
-// @ts-expect-error text is no verdict
-export const wordy = (): Verdict => 'no';
+// @ts-expect-error a status is no verdict
+export const refuse = (): Verdict => 403;
 root.begin(open);
 view.before(open);
 
