@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 const source = ['packages/*/src/**/*.ts', 'apps/*/src/**/*.ts'];
 
 export default tseslint.config(
-  { ignores: ['**/dist/', '**/.turbo/', '**/.scratch/'] },
+  { ignores: ['**/dist/', '**/.turbo/', '**/.scratch/', 'coverage/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
