@@ -6,6 +6,7 @@ import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { checkDefinition, checkMaps, checkStack } from './check-maps.mjs';
 import { readJson } from './workspaces.mjs';
 
 const top = resolve('.');
@@ -42,6 +43,7 @@ function installAndRun(name, specifiers, app, types) {
   ]) {
     const compilerOptions = {
       strict: true,
+      sourceMap: true,
       declaration: true,
       target: 'es2022',
       module,
@@ -62,6 +64,25 @@ function checkRoot(name, specifier) {
   for (const subpath of Object.keys(readJson('package.json').exports)) {
     run(folder, process.execPath, '--input-type=commonjs', '-e', `require('chainring${subpath.slice(1)}')`);
   }
+
+  const installed = join(folder, 'node_modules/chainring');
+  checkMaps(installed);
+  checkStack(folder, "import { controller } from 'chainring'; controller('Root').get('a/b', () => {});", {
+    within: join(installed, 'dist/core/src/declare/declaration.ts'),
+    text: 'new ChainringError(',
+  });
+  for (const [name, subpath] of [
+    ['createApp', ''],
+    ['sessions', '/session'],
+    ['openApi', '/rest'],
+  ]) {
+    checkDefinition(folder, name, `chainring${subpath}`);
+  }
+  // The app asserts the `file:line` of its actions, in whichever file the stack names.
+  assert.equal(run(folder, process.execPath, 'app.js'), 'app.js');
+  assert.equal(run(folder, process.execPath, '--enable-source-maps', 'app.js'), 'app.ts');
+  assert.equal(run(folder, process.execPath, '--import', 'tsx', 'app.ts'), 'app.ts');
+  console.log(`${name}: stacks and definitions lead to the source, and actions to the app`);
   return folder;
 }
 
@@ -70,6 +91,18 @@ try {
   const installed = Object.keys(readJson(join(alone, 'package-lock.json')).packages);
   assert.deepEqual(installed, ['', 'node_modules/@chainring/dispatcher']);
   run(alone, process.execPath, '--input-type=commonjs', '-e', "require('@chainring/dispatcher')");
+  const dispatcher = join(alone, 'node_modules/@chainring/dispatcher');
+  checkMaps(dispatcher);
+  checkStack(
+    alone,
+    "import { createDispatcher } from '@chainring/dispatcher'; createDispatcher([{ name: 1 }]);",
+    {
+      within: join(dispatcher, 'src'),
+      text: 'new ChainringError(',
+    },
+  );
+  checkDefinition(alone, 'createDispatcher', '@chainring/dispatcher');
+  console.log('dispatcher: stacks and definitions lead to the source');
 
   const fromTarball = checkRoot('tarball', pack(top));
   run(fromTarball, 'npx', 'chainring', 'new', '../scaffold');

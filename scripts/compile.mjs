@@ -5,7 +5,9 @@ import { createRequire } from 'node:module';
 
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const { status } = spawnSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+// The maps name the files in src/ and hold no copy of them: an editor needs the files, so packages ship those.
+const args = [tsc, '-p', 'tsconfig.build.json', '--sourceMap', '--declarationMap'];
+const { status } = spawnSync(process.execPath, args, { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
 // Styles, browser scripts and templates stay beside the module that reads them.

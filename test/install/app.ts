@@ -1,5 +1,7 @@
-// A small app that touches every entry point of an installed `chainring`. It exits with 0 if all is well.
+// A small app that touches every entry point of an installed `chainring`. If all is well, it prints the name of the
+// file in which its actions say that they are declared, and exits with 0.
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { ChainringError, controller, createApp, file, Int } from 'chainring';
 import * as dispatcher from 'chainring/dispatcher';
 import { openApi } from 'chainring/rest';
@@ -46,8 +48,15 @@ await client.close();
 await app.close();
 
 assert.ok('/user/{id}/view' in openApi(app, { title: 'Installed', version: '1' }).paths);
-assert.match(view.source, /^app\.[jt]s:\d+$/);
-assert.match(app.action('/sweet/seen').source, /^app\.[jt]s:\d+$/);
+for (const [{ source }, declaration] of [
+  [view, /user\.get\(.view/],
+  [app.action('/sweet/seen'), /chain\(.seen/],
+] as const) {
+  assert.match(source, /^app\.[jt]s:\d+$/);
+  const [name, line] = source.split(':');
+  assert.match(readFileSync(name, 'utf8').split('\n')[Number(line) - 1], declaration);
+}
+console.log(view.source.split(':')[0]);
 assert.equal(dispatcher.ChainringError, ChainringError, 'one copy of each package');
 assert.deepEqual([typeof pathArgs, typeof chainPoint], ['function', 'function']);
 
