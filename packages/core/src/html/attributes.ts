@@ -9,7 +9,7 @@ export type AttributeKind = UrlKind | 'attribute' | 'script' | 'style' | 'srcdoc
 const URL_ATTRIBUTE =
   /^(?:(?:xlink:)?href|src|action|formaction|data|poster|cite|background|codebase|to|from)$/;
 const BOOLEAN =
-  /^(?:allowfullscreen|alpha|async|autofocus|autoplay|capture|checked|controls|credentialless|crossorigin|default|defer|disabled|disablepictureinpicture|disableremoteplayback|download|formnovalidate|hidden|inert|ismap|itemscope|loop|multiple|muted|nomodule|novalidate|open|playsinline|popover|readonly|required|reversed|selected|shadowroot(?:clonable|delegatesfocus|serializable)|switch|webkitdirectory)$/;
+  /^(?:allowfullscreen|alpha|async|autofocus|autoplay|checked|controls|credentialless|default|defer|disabled|disablepictureinpicture|disableremoteplayback|formnovalidate|hidden|inert|ismap|itemscope|loop|multiple|muted|nomodule|novalidate|open|playsinline|readonly|required|reversed|selected|shadowroot(?:clonable|delegatesfocus|serializable)|switch|webkitdirectory)$/;
 
 /** Attributes for which "false" is a value, and differs from an empty one. */
 export const SPELLS_FALSE = /^(?:aria-|draggable$|spellcheck$|contenteditable$)/;
@@ -24,13 +24,21 @@ export function kindOfAttribute(element: string, name: string): AttributeKind {
   return name === 'content' && element === 'meta' ? 'refresh' : 'attribute';
 }
 
-/** Whether the attribute is on whenever it is there, so that `value` must leave it out. */
-export function isSwitchedOff(element: string, name: string, value: false | 0 | null | undefined): boolean {
-  // SQLite gives 0 for false. To `download` it is a file's name.
-  if (BOOLEAN.test(name)) return value !== 0 || name !== 'download';
+/** Whether the attribute is on whenever it is there, so that `value` must leave it out. SQLite gives 0 for false. */
+export function isSwitchedOff(
+  { element, attribute, quote }: { element: string; attribute: string; quote: string },
+  value: false | 0 | null | undefined,
+): boolean {
+  if (BOOLEAN.test(attribute)) return true;
+  // The rest may hold text, so only a bare `false` is taken for a switch.
+  if (value !== false || quote !== '') return false;
+  if (/^(?:capture|crossorigin|download|popover)$/.test(attribute)) return true;
   // A custom element has boolean attributes of its own.
-  if (value !== false || !element.includes('-')) return false;
-  return !SPELLS_FALSE.test(name) && !/^(?:class|id|style|title|value|data-.*)$/.test(name);
+  return (
+    element.includes('-') &&
+    !SPELLS_FALSE.test(attribute) &&
+    !/^(?:class|id|style|title|value|data-.*)$/.test(attribute)
+  );
 }
 
 /** The named character references that give ASCII. No other can spell a scheme or end a string. */
@@ -56,6 +64,17 @@ export function decodeReferences(text: string): string {
 /** An attribute's text without the spaces and controls, which browsers ignore in much of a URL. */
 export function bareUrl(text: string): string {
   return decodeReferences(text).replace(/[\p{Cc} ]/gu, '');
+}
+
+/** A short text that stands for `text` in `runsCode`, so that a long list is not searched again for each item. */
+export function shortenUrl(kind: UrlKind, text: string): string {
+  const unfinished = text.search(/&#?\w*$|$/);
+  let bare = bareUrl(text.slice(0, unfinished)).replaceAll('&', '_');
+  if (kind === 'refresh') bare = bare.replace(/^[\d.]+/, '0');
+  else if (kind === 'srcset' || kind === 'values') {
+    bare = bare.slice(Math.max(0, bare.lastIndexOf(kind === 'srcset' ? ',' : ';')));
+  }
+  return bare.slice(0, 32) + text.slice(unfinished);
 }
 
 const RUNS_CODE = /^(?:javascript:|vbscript:|data:(?!image\/(?:png|gif|jpeg|webp|avif)[;,]))/i;

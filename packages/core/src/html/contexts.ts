@@ -3,7 +3,7 @@
 import { bareUrl, decodeReferences, type AttributeKind } from './attributes.js';
 import { codeElementOf } from './elements.js';
 import { readScript, type Script } from './script.js';
-import { START, tokenize, type State } from './tokenizer.js';
+import { isInScriptType, START, tokenize, type State } from './tokenizer.js';
 
 /** How a value must be written. `ambiguous` is a place that browsers may read in ways that no escaping covers. */
 export type Kind = AttributeKind | 'text' | 'tag' | 'ambiguous';
@@ -31,9 +31,12 @@ export class Context {
   readonly unquoted: boolean;
   /** Whether the place is in an attribute that holds URLs whose schemes are still open. */
   readonly inUrl: boolean;
+  /** Whether the place is ordinary text or a quoted attribute, where escaped text needs no further care. */
+  readonly plain: boolean;
   readonly #next = new Map<string, Context>();
   #script: Script | undefined;
   #quoted: Context | undefined;
+  #frame: Context | undefined;
 
   private constructor(readonly states: readonly Readonly<State>[]) {
     const strict = states.filter((state) => kindOf(state) !== 'text');
@@ -43,7 +46,15 @@ export class Context {
     this.dropsLineBreak = states.some((state) => state.dropsLineBreak);
     this.inUrl = /^(?:url|codeUrl|srcset|values|refresh)$/.test(this.kind);
     this.unquoted = this.state.mode === 'value' && this.state.quote === '';
-    this.stable = states.every((state) => state.pending === '' && state.mode !== 'tag');
+    this.stable = states.every(
+      (state) => state.pending === '' && state.mode !== 'tag' && !isInScriptType(state),
+    );
+    this.plain =
+      (this.kind === 'text' || this.kind === 'attribute') &&
+      this.stable &&
+      !this.inSection &&
+      !this.unquoted &&
+      !this.dropsLineBreak;
   }
 
   /** The one context for these states. */
@@ -89,6 +100,11 @@ export class Context {
     return (this.#script ??= scriptOf(this.state));
   }
 
+  /** Where a value stands in the frame's page, if the kind is `srcdoc`. */
+  get frame(): Context {
+    return (this.#frame ??= PAGE.read(decodeReferences(this.state.value)));
+  }
+
   static #forget(): void {
     for (const [key, context] of known) {
       context.#next.clear();
@@ -118,7 +134,8 @@ function kindOf(state: Readonly<State>): Kind {
 function demandsOf(state: Readonly<State>): string {
   const kind = kindOf(state);
   const inValue = state.mode === 'value' ? [state.kind, state.quote, state.value] : [];
-  return [kind, kind === 'script' && scriptOf(state).mode, ...inValue].join();
+  const script = kind === 'script' ? scriptOf(state) : undefined;
+  return [kind, script?.mode, script?.guessed, script?.language, ...inValue].join();
 }
 
 function scriptOf(state: Readonly<State>): Script {

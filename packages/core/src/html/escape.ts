@@ -39,13 +39,27 @@ export function escapeCss(text: string): string {
 
 /** JSON that cannot end a `<script>` or open a comment in it. */
 export function escapeJson(json: string): string {
-  return json.replace(
-    /[<>&'\u2028\u2029]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return json.replace(/[<>&'\u2028\u2029]/g, unicodeEscape);
+}
+
+/**
+ * The same data, for a place that may be code, a string, a comment or a regular expression. No string in it can
+ * end any of those. Inside double quotes a string's text would be code, so it starts with a syntax error.
+ */
+export function hardenJson(json: string): string {
+  return json.replace(/"([^"\\]*(?:\\.[^"\\]*)*)"/g, (_, text: string) => {
+    const hardened = text.replace(/\\.|[`{/]|^(?:[^\w\x80-\uffff]|\s|i(?=n(?:stanceof)?\b))/g, (found) =>
+      found.length === 1 || found === '\\"' ? unicodeEscape(found.at(-1)!) : found,
+    );
+    return `"${hardened}"`;
+  });
+}
+
+function unicodeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 /** JSON for a single-quoted string, with the backslashes doubled that `JSON.parse` must still see. */
 export function escapeQuotedJson(json: string): string {
-  return json.replace(/\\(?:u00[01]|[^u])/g, (escape) => escape.replaceAll('\\', '\\\\'));
+  return json.replace(/\\(?:u00[01]|u0022|[^u])/g, (escape) => escape.replaceAll('\\', '\\\\'));
 }

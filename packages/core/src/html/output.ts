@@ -1,10 +1,16 @@
-import { runsCode, type UrlKind } from './attributes.js';
-import { PAGE, type Context } from './contexts.js';
+import { decodeReferences, runsCode, shortenUrl, type UrlKind } from './attributes.js';
+import type { Context } from './contexts.js';
 
 /** A URL attribute with a value in it. The last value is held back until the text after it is known. */
 interface OpenUrl {
   readonly kind: UrlKind;
   readonly quote: string;
+  /** Whether the URL is in the page that a `srcdoc` holds, and so is escaped twice. */
+  readonly inFrame: boolean;
+  /** The length of the markup before the first value. */
+  readonly start: number;
+  /** A `<meta>`'s content from the first value on, with nothing replaced. */
+  unchecked: string;
   before: string;
   held: string | undefined;
   after: string;
@@ -12,11 +18,12 @@ interface OpenUrl {
 
 /** The markup written so far, and the context at its end. It is given values that are escaped already. */
 export class Output {
-  context: Context = PAGE;
   #markup = '';
   #url: OpenUrl | undefined;
   /** Whether the last value may be the start of a `-->` or `]]>`. */
   #mayEndSection = false;
+
+  constructor(public context: Context) {}
 
   /** Adds markup that the programmer wrote, which leads to the context `next`. */
   markup(text: string, next: Context): void {
@@ -27,6 +34,7 @@ export class Output {
         next = this.context.read(text);
       }
     }
+    const { context } = this;
     this.context = next;
     const url = this.#url;
     if (url === undefined) {
@@ -38,6 +46,12 @@ export class Output {
     if (end === -1) return;
     this.#release(url);
     this.#url = undefined;
+    // A `<meta>` that turns out to have a name is no refresh.
+    if (url.kind === 'refresh' && !url.inFrame) {
+      const { states } = context.after(text.slice(0, end) + text.slice(end).split('>', 1)[0]!);
+      if (states.every(({ meta }) => meta === 'name'))
+        this.#markup = this.#markup.slice(0, url.start) + url.unchecked;
+    }
     this.#markup += text.slice(end);
   }
 
@@ -46,10 +60,14 @@ export class Output {
     const { context } = this;
     const { kind } = context;
     if (this.#url !== undefined) this.#release(this.#url);
+    if (context.plain) {
+      this.#mayEndSection = false;
+      this.#markup += text;
+      return;
+    }
+    if (kind === 'srcdoc') return this.inFrame(text, false);
     if (context.inUrl) {
-      const { quote, value } = context.state;
-      this.#url ??= { kind: kind as UrlKind, quote, before: value, held: undefined, after: '' };
-      this.#url.held = text;
+      (this.#url ??= this.#openUrl(context)).held = text;
       if (text !== '' && !context.stable) this.context = context.read(text);
       return;
     }
@@ -71,6 +89,36 @@ export class Output {
     this.#markup += text;
   }
 
+  /**
+   * Adds a value to a `srcdoc`. `moves` says that it ends at another place in the frame's page than it began.
+   * The context keeps each value that matters to that page, so a URL there is opened anew for each.
+   */
+  inFrame(text: string, moves: boolean): void {
+    if (this.#url !== undefined) this.#release(this.#url);
+    const { context } = this;
+    const { frame } = context;
+    // A value must not finish a character reference, which the frame would read as markup.
+    if (/^[\w#;]/.test(text) && /&#?\w*$/.test(context.state.value))
+      text = `&#${text.charCodeAt(0)};${text.slice(1)}`;
+    this.#url = frame.inUrl ? this.#openUrl(frame) : undefined;
+    if (this.#url === undefined) this.#markup += text;
+    else this.#url.held = text;
+    if (moves || !frame.plain) this.context = context.read(text);
+  }
+
+  #openUrl(place: Context): OpenUrl {
+    return {
+      kind: place.kind as UrlKind,
+      quote: this.context.state.quote,
+      inFrame: place !== this.context,
+      start: this.#markup.length,
+      unchecked: '',
+      before: place.state.value,
+      held: undefined,
+      after: '',
+    };
+  }
+
   /** Puts a double quote before the unquoted attribute value that is being written. */
   openQuote(): void {
     const { value } = this.context.state;
@@ -89,13 +137,15 @@ export class Output {
   #release(url: OpenUrl): void {
     const { kind, before, held, after } = url;
     let text = (held ?? '') + after;
+    if (kind === 'refresh') url.unchecked += text;
     if (held !== undefined) {
+      const read = url.inFrame ? decodeReferences(text) : text;
       // In `<script src="/${path}">` a second slash would name another host.
-      const leavesHost = kind === 'codeUrl' && before.trim() === '/' && /^[\t\n\r]*[/\\]/.test(text);
-      if (leavesHost || runsCode(kind, before + text)) text = `about:invalid#${after}`;
+      const leavesHost = kind === 'codeUrl' && before.trim() === '/' && /^[\t\n\r]*[/\\]/.test(read);
+      if (leavesHost || runsCode(kind, before + read)) text = `about:invalid#${after}`;
     }
     this.#markup += text;
-    url.before += text;
+    url.before = (before.length > 128 ? shortenUrl(kind, before) : before) + text;
     url.held = undefined;
     url.after = '';
   }

@@ -10,20 +10,47 @@ export interface Script {
   readonly open: string;
   /** A last character whose meaning depends on the next. */
   readonly pending: string;
+  /** Whether only a full parser could tell if a slash here divides or starts a regular expression. */
+  readonly slashIsAmbiguous: boolean;
+  /** Whether `mode` is a guess, as it is for good after an ambiguous slash. */
+  readonly guessed: boolean;
+  /** `markup` is a browser library's template, and `other` may be compiled and run. */
+  readonly language: 'javascript' | 'json' | 'markup' | 'other';
 }
 
 /** The start of a script. */
-export const SCRIPT: Script = { mode: 'code', last: 'start', open: '', pending: '' };
+export const SCRIPT: Script = {
+  mode: 'code',
+  last: 'start',
+  open: '',
+  pending: '',
+  slashIsAmbiguous: false,
+  guessed: false,
+  language: 'javascript',
+};
 
-const CODE = /\s+|(?:[\w$#]|[^\0-\x7f\s])+|\/[/*]|<!--|\+\+|--|\.\.\.|[^]/y;
+const JAVASCRIPT = /^(?:module)?$|[/-](?:java|ecma|j|live)script[\d.]* *(?:;|$)/i;
+
+/** The start of a `<script>` with this `type`. */
+export function scriptOfType(type: string): Script {
+  if (JAVASCRIPT.test(type.trim())) return SCRIPT;
+  if (/^\s*(?:importmap|speculationrules)|json\s*(?:;|$)/i.test(type)) return { ...SCRIPT, language: 'json' };
+  const isMarkup = /template|tmpl|html|handlebars|mustache|jsrender|markdown/i.test(type);
+  return { ...SCRIPT, language: isMarkup ? 'markup' : 'other' };
+}
+
+const CODE = /\s+|\d[\d_]*\.\w*|#!|-->|(?:[\w$#]|[^\0-\x7f\s])+|\/[/*]|<!--|\+\+|--|\.\.\.|[^]/y;
 const QUOTED = /\\\r\n|\\[^]|\$\{|[^]/y;
 const COMMENT = /\*\/|[^]/y;
+const LINE_BREAK = /[\n\r\u2028\u2029]/;
 const SPACE_AND_COMMENTS = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)+/;
-const KEYWORD = /^(?:await|case|default|delete|in|instanceof|new|of|return|throw|typeof|void|yield)$/;
+const KEYWORD = /^(?:await|case|default|delete|extends|in|instanceof|new|return|throw|typeof|void|yield)$/;
 
 /** The state after `text`. */
 export function readScript(from: Script, text: string): Script {
-  let { mode, last, open } = from;
+  const { language } = from;
+  if (language === 'markup' || language === 'other') return from;
+  let { mode, last, open, slashIsAmbiguous, guessed } = from;
   const source = from.pending + text;
   for (let at = 0; at < source.length;) {
     const pattern = mode === 'code' ? CODE : mode === '/*' || mode === '//' ? COMMENT : QUOTED;
@@ -32,12 +59,17 @@ export function readScript(from: Script, text: string): Script {
     at += token.length;
     if (at === source.length && token.length === 1) {
       if ((mode === 'code' ? '/' : mode === '/*' ? '*' : '\\$').includes(token)) {
-        return { mode, last, open, pending: token };
+        return { mode, last, open, pending: token, slashIsAmbiguous, guessed, language };
       }
     }
+    // A line break may end a statement, as in `let a` before a line that starts with a regular expression.
+    if (last === 'operand' && LINE_BREAK.test(token)) slashIsAmbiguous = true;
     if (mode === 'code') {
       if (/^\s/.test(token)) continue;
-      if (token === '//' || token === '<!--') mode = '//';
+      // `-->` starts a comment if it is first in its line.
+      if ((token === '/' && slashIsAmbiguous) || token === '-->') guessed = true;
+      if (token !== '/*') slashIsAmbiguous = /^(?:\}|\+\+|--|of|await|yield)$/.test(token);
+      if (token === '//' || token === '<!--' || token === '#!') mode = '//';
       else if (token === '/*') mode = token;
       else if (token === '"' || token === "'" || token === '`' || (token === '/' && last !== 'operand')) {
         mode = token;
@@ -54,7 +86,7 @@ export function readScript(from: Script, text: string): Script {
     } else if (mode === '/*') {
       if (token === '*/') mode = 'code';
     } else if (mode === '//') {
-      if (/[\n\r\u2028\u2029]/.test(token)) mode = 'code';
+      if (LINE_BREAK.test(token)) mode = 'code';
     } else if (mode === '`' && token === '${') {
       mode = 'code';
       last = 'operator';
@@ -63,7 +95,7 @@ export function readScript(from: Script, text: string): Script {
     else if (mode === '[' && token === ']') mode = '/';
     else if ((token === mode && mode !== '[') || (mode !== '`' && /^[\n\r]/.test(token))) mode = 'code';
   }
-  return { mode, last, open, pending: '' };
+  return { mode, last, open, pending: '', slashIsAmbiguous, guessed, language };
 }
 
 function kindOf(token: string, last: Script['last'], open: string): Script['last'] {
@@ -74,6 +106,7 @@ function kindOf(token: string, last: Script['last'], open: string): Script['last
   if (!/^[\w$#\x80-\uffff]/.test(token)) return 'operator';
   if (last === 'dot') return 'operand';
   if (/^(?:if|for|while|with)$/.test(token) || (token === 'await' && last === 'head')) return 'head';
+  if (token === 'of' && open.endsWith('h') && (last === 'operand' || last === 'statement')) return 'operator';
   if (token === 'else' || token === 'do') return 'statement';
   return KEYWORD.test(token) ? 'operator' : 'operand';
 }
@@ -82,13 +115,17 @@ function kindOf(token: string, last: Script['last'], open: string): Script['last
  * The code for `false`, `null` or `undefined` before the text `after`: the word where an operand belongs, and
  * nothing where the value stands for code that was left out, as in `${debug && html`log();`}`.
  */
-export function spell(value: false | null | undefined, { mode, last, open }: Script, after: string): string {
+export function spell(
+  value: false | null | undefined,
+  { mode, last, open, language }: Script,
+  after: string,
+): string {
   // In a string the word would be truthy.
-  if (mode !== 'code') return '';
+  if (mode !== 'code' || language === 'markup' || language === 'other') return '';
   let isOperand: boolean;
   if (open.endsWith('h') && (last === 'item' || last === 'statement')) isOperand = true;
   else if (last === 'start' || last === 'statement') {
-    isOperand = /^\s*[?&|=]/.test(after) || (value === false && last === 'start' && /^\s*<\//.test(after));
+    isOperand = /^\s*[?&|=]/.test(after) || (value === false && last === 'start' && language === 'json');
   } else if (last === 'item') {
     const next = after.replace(SPACE_AND_COMMENTS, '');
     isOperand = /^(?:[,?&|=:;]|!=)/.test(next) || (value === false && /^[)\]]/.test(next));

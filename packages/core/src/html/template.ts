@@ -1,8 +1,8 @@
 // Writes a template's text and values, each value escaped for the context in which it stands.
 import { ChainringError } from '@chainring/dispatcher';
-import { decodeReferences, isSwitchedOff, SPELLS_FALSE } from './attributes.js';
+import { isSwitchedOff, runsCode, SPELLS_FALSE } from './attributes.js';
 import { PAGE, type Context } from './contexts.js';
-import { escapeCss, escapeHtml, escapeQuotedJson } from './escape.js';
+import { escapeCss, escapeHtml, escapeQuotedJson, hardenJson } from './escape.js';
 import { Html, Json } from './markup.js';
 import { Output } from './output.js';
 import { spell } from './script.js';
@@ -16,23 +16,57 @@ export class Template extends Html {
   /** The context at its end, when it starts in ordinary text. */
   readonly #end: Context;
 
-  private constructor(parts: readonly string[], values: readonly Value[], output: Output) {
-    super(output.finish());
+  private constructor(parts: readonly string[], values: readonly Value[], markup: string, end: Context) {
+    super(markup);
     this.#parts = parts;
     this.#values = values;
-    this.#end = output.context;
+    this.#end = end;
   }
 
   /** Renders a tagged template. It keeps `values`, and changes it. */
   static of(strings: TemplateStringsArray, values: unknown[]): Template {
-    const parts = partsOf(strings);
+    const site = siteOf(strings);
+    const { parts } = site;
     for (let index = 0; index < values.length; index++) {
       if (typeof values[index] !== 'string') values[index] = settle(values[index]);
     }
     const settled = values as Value[];
-    const output = new Output();
+    const markup = Template.#join(site, settled);
+    if (markup !== undefined) return new Template(parts, settled, markup, site.end);
+    const output = new Output(PAGE);
     fill(output, parts, settled);
-    return new Template(parts, settled, output);
+    return new Template(parts, settled, output.finish(), output.context);
+  }
+
+  /** What `fill` writes, in half the time, if no value changes the context or the text around it. */
+  static #join({ parts, places }: Site, values: readonly Value[]): string | undefined {
+    if (places?.length !== values.length) return undefined;
+    let markup = parts[0]!;
+    for (let index = 0; index < places.length; index++) {
+      const text = Template.#plainText(values[index], places[index]!);
+      if (text === undefined) return undefined;
+      markup += text + parts[index + 1]!;
+    }
+    return markup;
+  }
+
+  static #plainText(value: Value, place: Context): string | undefined {
+    if (typeof value === 'string') {
+      const text = escapeHtml(value);
+      return place.inUrl && runsCode('url', text) ? undefined : text;
+    }
+    if (typeof value === 'number' && (value !== 0 || place === PAGE)) return String(value);
+    if (place !== PAGE) return undefined;
+    if (value === false || value === null || value === undefined) return '';
+    if (value instanceof Template) return value.#end === PAGE ? value.toString() : undefined;
+    if (!Array.isArray(value)) return undefined;
+    let markup = '';
+    for (const item of value as readonly Value[]) {
+      const text = Template.#plainText(item, place);
+      if (text === undefined) return undefined;
+      markup += text;
+    }
+    return markup;
   }
 
   /** Writes a template as a value of another. */
@@ -42,8 +76,9 @@ export class Template extends Html {
     const markup = template.toString();
     if (context === PAGE && template.#end === PAGE) output.markup(markup, PAGE);
     else if (kind === 'srcdoc') {
-      if (frameOf(context) !== PAGE || template.#end !== PAGE) throw badFrame();
-      output.value(escapeHtml(markup));
+      const inner = new Output(context.frame);
+      Template.write(inner, template);
+      output.inFrame(escapeFrame(inner.finish(), context), inner.context !== context.frame);
     } else if (state.mode === 'value' && kind !== 'script' && kind !== 'style') {
       // Where the attribute may also be read as text, as in a `<noscript>`, a tag in it would count.
       const special = context.states.every(({ mode }) => mode === 'value') ? /["']/g : /["'<>]/g;
@@ -54,24 +89,47 @@ export class Template extends Html {
   }
 }
 
-const partsBySite = new WeakMap<object, readonly string[]>();
+/** A template in the source, read from the start of a page. */
+interface Site {
+  readonly parts: readonly string[];
+  /** The context of each value, if every one is plain or is a whole URL. */
+  readonly places: readonly Context[] | undefined;
+  /** The context at the end, if there are `places`. */
+  readonly end: Context;
+}
 
-function partsOf(strings: TemplateStringsArray): readonly string[] {
-  let parts = partsBySite.get(strings);
-  if (parts === undefined) {
+const sites = new WeakMap<object, Site>();
+
+function siteOf(strings: TemplateStringsArray): Site {
+  let site = sites.get(strings);
+  if (site === undefined) {
     if (!Array.isArray(strings.raw)) {
       throw misuse('was called as a function', 'Use it as a tag, or `html.raw` for markup that you trust.');
     }
     // A part with an escape that JavaScript lacks, such as CSS's `\2014`, has only its raw text.
-    parts = strings.map((part: string | undefined, index) =>
+    const parts = strings.map((part: string | undefined, index) =>
       (part ?? strings.raw[index]!.replace(/\\([`$])|\\\\/g, (all, char?: string) => char ?? all)).replaceAll(
         '\0',
         '\uFFFD',
       ),
     );
-    partsBySite.set(strings, parts);
+    sites.set(strings, (site = readSite(parts)));
   }
-  return parts;
+  return site;
+}
+
+function readSite(parts: readonly string[]): Site {
+  const places: Context[] = [];
+  let end = PAGE.after(parts[0]!);
+  for (const part of parts.slice(1)) {
+    const { quote, value } = end.state;
+    const isWholeUrl =
+      end.kind === 'url' && end.stable && quote !== '' && value === '' && part.startsWith(quote);
+    if (!end.plain && !isWholeUrl) return { parts, places: undefined, end };
+    places.push(end);
+    end = end.after(part);
+  }
+  return { parts, places, end };
 }
 
 /** Reads lists and objects once, since a nested template may be written again in another context. */
@@ -135,7 +193,7 @@ function withoutAttribute(
   value: false | 0 | null | undefined,
   after: string,
 ): string | undefined {
-  if (state.mode !== 'value' || !isSwitchedOff(state.element, state.attribute, value)) return undefined;
+  if (state.mode !== 'value' || !isSwitchedOff(state, value)) return undefined;
   if (!(state.quote === '' ? /^(?:\s|\/?>)/.test(after) : after.startsWith(state.quote))) return undefined;
   const [written, space, name, quote] = /(\s*)([^\s"'/=]+)\s*=\s*(["']?)$/.exec(part) ?? [];
   if (name?.toLowerCase() !== state.attribute || quote !== state.quote) return undefined;
@@ -179,11 +237,8 @@ function escapeText(text: string, context: Context): string {
   switch (context.kind) {
     case 'style':
       return escapeCss(text);
-    case 'srcdoc': {
-      const { kind, stable, inSection, unquoted } = frameOf(context);
-      if ((kind !== 'text' && kind !== 'attribute') || !stable || inSection || unquoted) throw badFrame();
-      return escapeHtml(escapeHtml(text));
-    }
+    case 'srcdoc':
+      return escapeFrame(escapeText(text, context.frame), context);
     case 'script':
       throw misuse('cannot put text in a script', 'Use `${html.json(value)}`, with no quotes around it.');
     case 'tag':
@@ -198,11 +253,13 @@ function escapeText(text: string, context: Context): string {
 }
 
 function escapeData(json: string, context: Context): string {
+  if (context.kind === 'srcdoc') return escapeFrame(escapeData(json, context.frame), context);
   if (context.kind !== 'script') return escapeText(json, context);
-  const { mode } = context.script;
+  const { mode, guessed, language } = context.script;
+  if (guessed || language === 'other') json = hardenJson(json);
   // The JSON has no single quote and no line break, so it cannot end such a string or a line comment.
   if (mode === "'") json = escapeQuotedJson(json);
-  else if (mode !== 'code' && mode !== '//' && !/^[\w.+-]*$/.test(json)) {
+  else if (mode !== 'code' && mode !== '//' && !guessed && !/^[\w.+-]*$/.test(json)) {
     throw misuse(
       'cannot put JSON inside a string, comment or regular expression of a script',
       'Use `${html.json(value)}`, with no quotes around it.',
@@ -226,16 +283,15 @@ function isInert({ kind, states }: Context, markup: string): boolean {
   );
 }
 
-/** The context in the page that a `srcdoc` attribute holds. */
-function frameOf({ state }: Context): Context {
-  return PAGE.after(decodeReferences(state.value));
-}
-
-function badFrame(): ChainringError {
-  return misuse(
-    'cannot put a value in a tag, script or comment inside `srcdoc`',
-    'Give the whole page of the frame as one nested template.',
-  );
+/** Escapes a piece of a frame's page for the `srcdoc` attribute that holds it. */
+function escapeFrame(text: string, { frame }: Context): string {
+  if (frame.kind === 'ambiguous' || frame.kind === 'srcdoc' || (frame.unquoted && /\s/.test(text))) {
+    throw misuse(
+      'cannot make a value safe at this place inside `srcdoc`',
+      "Put quotes around the frame's attributes, or give its whole page as one nested template.",
+    );
+  }
+  return escapeHtml(text);
 }
 
 function unquoted(): ChainringError {

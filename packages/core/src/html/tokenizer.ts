@@ -2,7 +2,7 @@
 // browsers may read the same text in several ways it follows them all.
 import { bareUrl, decodeReferences, kindOfAttribute, type AttributeKind } from './attributes.js';
 import { BODY, closeElement, codeElementOf, isForeign, openElement, type Tree } from './elements.js';
-import { readScript, SCRIPT, type Script } from './script.js';
+import { readScript, SCRIPT, scriptOfType, type Script } from './script.js';
 
 /** One way in which a browser may have read the text so far. */
 export interface State {
@@ -21,6 +21,8 @@ export interface State {
   handler: Script;
   /** The attribute that says what a `<meta>` is. */
   meta: '' | 'name' | 'http-equiv';
+  /** In a `<script>` tag: the start of the script, once its `type` is known. */
+  typed: Script | null;
   script: Script;
   /** In a script: 1 after `<!--`, and 2 after a `<script>` in that, where `</script>` does not end it. */
   escaped: 0 | 1 | 2;
@@ -38,6 +40,7 @@ export const START: Readonly<State> = {
   element: '',
   ...NO_ATTRIBUTE,
   meta: '',
+  typed: null,
   script: SCRIPT,
   escaped: 0,
   dropsLineBreak: false,
@@ -56,6 +59,11 @@ const SECTIONS = {
 } as const;
 
 const lower = (name: string): string => name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
+/** Whether the place is in the `type` of a `<script>`. */
+export function isInScriptType({ element, attribute }: Readonly<State>): boolean {
+  return element === 'script' && attribute === 'type';
+}
 
 /** Every state that `text` may lead to from `from`. */
 export function tokenize(from: Readonly<State>, text: string): State[] {
@@ -211,7 +219,10 @@ class Tokenizer {
       if (attribute === 'http-equiv') state.meta = attribute;
       else if (/^(?:name|property|itemprop)$/.test(attribute)) state.meta ||= 'name';
     }
-    if (equals === undefined) return;
+    if (equals === undefined) {
+      if (state.element === 'script' && attribute === 'type') state.typed ??= SCRIPT;
+      return;
+    }
     const kind = kindOfAttribute(state.element, attribute);
     state.mode = 'value';
     state.attribute = attribute;
@@ -232,7 +243,9 @@ class Tokenizer {
         tree: next,
         element: raw ? element : '',
         meta: '',
-        script: element === 'script' || codeElementOf(next) === undefined ? SCRIPT : state.script,
+        typed: null,
+        script:
+          element === 'script' || codeElementOf(next) === undefined ? (state.typed ?? SCRIPT) : state.script,
         dropsLineBreak:
           end === this.source.length && (element === 'textarea' ? raw : /^(?:pre|listing)$/.test(element)),
       },
@@ -258,6 +271,8 @@ class Tokenizer {
       ? source.indexOf(state.quote, this.at)
       : (this.#find(END_OF_BARE_VALUE)?.index ?? -1);
     if (end !== -1) {
+      if (isInScriptType(state))
+        state.typed ??= scriptOfType(decodeReferences(state.value + source.slice(this.at, end)));
       this.at = end + state.quote.length;
       Object.assign(state, NO_ATTRIBUTE, { mode: 'tag' });
       return;
@@ -271,7 +286,8 @@ class Tokenizer {
     ) {
       state.kind = 'attribute';
     }
-    if (state.quote && (state.kind === 'attribute' || state.kind === 'style')) state.value = '';
+    if (state.quote && (state.kind === 'attribute' || state.kind === 'style') && !isInScriptType(state))
+      state.value = '';
     // Keeping a handler's text would make each value in it cost as much as all the text before.
     if (state.quote && state.kind === 'script') {
       const unfinished = state.value.search(/&#?\w*$|$/);

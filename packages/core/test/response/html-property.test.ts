@@ -120,15 +120,58 @@ test(
   },
 );
 
+test('a value in `srcdoc` adds no attribute or script URL to the frame', { timeout: 600_000 }, () => {
+  const frameOf = (items, next) => {
+    const source = items.join('').replaceAll('&', '&amp;').replaceAll('"', '&quot;');
+    const markup = attempt(() => render([`<iframe srcdoc="${source}">`], next));
+    return markup && elementsOf(parse(elementsOf(parse(markup)).at(-1).attrs[0].value));
+  };
+  let written = 0;
+  fc.assert(
+    fc.property(
+      pieces(fc.constantFrom(...PLACES.filter((place) => !place.startsWith('<!'))), 4),
+      pieces(fc.constantFrom(...TEXTS), 4),
+      (items, texts) => {
+        let count = 0;
+        const elements = frameOf(items, () => texts[count++ % texts.length]);
+        if (elements === undefined) return;
+        written++;
+        expect(shapeOf(elements)).toEqual(shapeOf(frameOf(items, () => 'x.')));
+        for (const url of elements.flatMap(urlsOf))
+          expect(URL.canParse(url) && new URL(url).protocol).not.toBe('javascript:');
+      },
+    ),
+    { seed, numRuns: numRuns / 3 },
+  );
+  expect(written).toBeGreaterThan(numRuns / 6);
+});
+
+test('JSON after an ambiguous slash keeps its value', () => {
+  fc.assert(
+    fc.property(fc.array(fc.string({ unit: fc.constantFrom(...'"\'\\/`${+ \n', 'in', 'u0022') })), (data) => {
+      for (const code of ['a = {}/2, %', "{} /a/; JSON.parse('%')"]) {
+        const markup = String(tagged(`<script>${code}`.split('%'), [html.json(data)]));
+        expect([...runInNewContext(markup.slice('<script>'.length))]).toEqual(data);
+      }
+    }),
+    { seed },
+  );
+});
+
 test('JSON anywhere in a script stays data', { timeout: 600_000 }, () => {
   // prettier-ignore
   const statements = [
     'a = %;', 'a = "%";', "a = '%';", 'a = `%`;', 'a = `${%}`;', 'a = `${{}.a}%`;', '/* % */', '// %\n', 'a = /%/;', 'a = /[/%]/;', 'a = 4 / %;',
     'a = /"/;', "a = /['/]/;", 'if (a) /"/.test(a);', 'a = (4) / 2;', 'a++ / 2;', '{} /`/;', "// it's\n", '/* " */', 'a = "\\"";', 'a = "//";',
     '<!-- `\n', 'a = typeof /"/;', 'a = [].in / 2;', 'a = `\n"`;',
+    'a = {}/2, x = "/", y = "%";', "a = {}/2, x = '/', y = %;", 'a = {}/2, x = "/", y = `%`;', 'a = {}/2; /* % */', 'a = {}/2, x = /%/;',
+    'a = 1./2 + %;', 'a = of/2 + %;', 'for (a of /"/.source) x = %;', 'var b\n/"/.test("%");', '\n--> `\n',
   ];
   const attacks = [
     '+hit()+',
+    ' in new hit in ',
+    'in new hit in ',
+    '\u00a0+hit()+',
     '"+hit()+"',
     "'+hit()+'",
     '${hit()}',
@@ -153,7 +196,16 @@ test('JSON anywhere in a script stays data', { timeout: 600_000 }, () => {
         return;
       }
       let hits = 0;
-      runInNewContext(markup.slice('<script>'.length, -'</script>'.length), { a: 1, hit: () => hits++ });
+      function hit() {
+        hits++;
+      }
+      try {
+        runInNewContext(markup.slice('<script>'.length, -'</script>'.length), { a: 1, of: 1, hit });
+      } catch (error) {
+        // After an ambiguous slash, JSON in the wrong place is not refused, and may be a syntax error.
+        expect(error.name, markup).toBe('SyntaxError');
+        expect(code.join('')).toMatch(/"%"|\/%/);
+      }
       expect(hits, markup).toBe(0);
       ran++;
     }),

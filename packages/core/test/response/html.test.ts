@@ -65,6 +65,20 @@ test.each([
   [html`<input checked=${0} value=${0}><a download="${0}"><x-y count=${0}>`, '<input value="0"><a download="0"><x-y count="0">'],
   [html`<a onclick="return ${false}" onblur=a=${false} id=b>`, '<a onclick="return false" onblur="a=false" id=b>'],
   [html`<script>if (${null}) for (; ${false}; );</script>`, '<script>if (null) for (; false; );</script>'],
+  [html`<script>a = 1./2 + ${html.json('/')}; b = of/2 + ${html.json('b')}</script>`, '<script>a = 1./2 + "/"; b = of/2 + "b"</script>'],
+  [html`<script>a = {}/2; b = ${html.json(['+/', 'a b'])}</script>`, '<script>a = {}/2; b = ["\\u002b\\u002f","a b"]</script>'],
+  [html`<script type="text/template"><p>it's</p>${html.json('/"')}<b class=${null}></script>`, `<script type="text/template"><p>it's</p>"/\\""<b class=></script>`],
+  [html`<script type=${'text/x-handlebars'}><p>${null}</p>${html.json('/')}</script>`, '<script type="text/x-handlebars"><p></p>"/"</script>'],
+  [html`<script type=text/babel>a = <p>${false}</p>; b = ${html.json({ c: '{' })}</script>`, '<script type=text/babel>a = <p></p>; b = {"c":"\\u007b"}</script>'],
+  [html`<script type="application/ld+json">{"a":${null}}</script><script type=importmap>{"a":${null}}</script>`, '<script type="application/ld+json">{"a":null}</script><script type=importmap>{"a":null}</script>'],
+  [html`<script>${false}</script><script type="application/json">${false}</script>`, '<script></script><script type="application/json">false</script>'],
+  // Frames and `<meta>`
+  [html`<iframe srcdoc="<a href='${'/?a&b'}' id=${'c'}><h${'1'}><!-- ${'<'} -->">`, `<iframe srcdoc="<a href='/?a&amp;amp;b' id=c><h1><!-- &amp;lt; -->">`],
+  [html`<iframe srcdoc="<a href='${'java'}${'script:x'}'><a href=&quot;${html`${script}`}&quot;>">`, `<iframe srcdoc="<a href='javaabout:invalid#'><a href=&quot;about:invalid#&quot;>">`],
+  [html`<iframe srcdoc="<a onclick='f(${html.json('a')})'>&${'lt;'}">`, `<iframe srcdoc="<a onclick='f(&amp;quot;a&amp;quot;)'>&&#108;t;">`],
+  [html`<meta content="${'1 data: x'}, ${'y'}" name="${'a'}">`, '<meta content="1 data: x, y" name="a">'],
+  [html`<meta content="${'1 data: x'}" http-equiv=refresh name=a><meta name=b>`, '<meta content="about:invalid#" http-equiv=refresh name=a><meta name=b>'],
+  [html`<a download="${null}" popover="${false}"><a download=${null}><a download=${false}><x-y label="${false}">`, '<a download="" popover=""><a download=""><a><x-y label="">'],
   // Boolean attributes, line breaks and backslashes
   [html`<input disabled=${false} checked="${null}" required=${true} value=${false}>`, '<input required="true" value="">'],
   [html`<input a=b ${html`disabled=${false}`} hidden='${undefined}'/><x-y busy=${false}>`, '<input a=b  /><x-y>'],
@@ -95,7 +109,15 @@ test.each([
   () => html`<s${'cript'}>${'x'}`,
   () => html`<a ${[html`id=`, 'a b']}>`,
   () => html`<iframe srcdoc="<script>${'x'}</script>">`,
-  () => html`<iframe srcdoc="&lt;a href='${'x'}'>">`,
+  () => html`<iframe srcdoc="&lt;a id=${'x onclick=y'}>">`,
+  () => html`<iframe srcdoc="<s${'cript'}>${'x'}">`,
+  () => html`<iframe srcdoc="${html`<script>`}${'x'}">`,
+  () => html`<script type="module">f("${html.json('x')}")</script>`,
+  () => html`<script type type="text/template">f("${html.json('x')}")</script>`,
+  () => html`<script type="" type="text/template">f("${html.json('x')}")</script>`,
+  () => html`<script type="text/${'javascript'}">f("${html.json('x')}")</script>`,
+  () => html`<script type="text/template"></script><script>f("${html.json('x')}")</script>`,
+  () => html`<script type="text/template">${'x'}</script>`,
   () => html`<noscript><a title="</noscript><script>${html.json('x')}">`,
   () => html('<b>'),
   () => html(['<b>']),
@@ -122,6 +144,15 @@ test('templates are still read rightly after values have filled the cache of con
   for (let count = 0; count < 12_000; count++) link(`a${count}`);
   expect(link('b')).toBe('<p><a data-b href="about:invalid#"></a></p>');
 }, 60_000);
+
+test('a URL is still checked after a long list', () => {
+  const items = Array.from({ length: 20_000 }, (_, index) => `https://a.example/${index} ${index}w,`);
+  const spaces = Array(500).fill(' ');
+  // prettier-ignore
+  expect(String(html`<img srcset="${items}${'java'}${spaces}${'script:x'}">`)).toMatch(/19999w,java +about:invalid#">$/);
+  // prettier-ignore
+  expect(String(html`<a href="${'java'}${spaces}${'script:x'}">`)).toMatch(/java +about:invalid#">$/);
+});
 
 test('a handler is still followed after a long list', () => {
   const items = Array.from({ length: 5000 }, (_, index) => html`${html.json(index)},`);
