@@ -215,6 +215,21 @@ onBothDatabases('a resource', (open, kind) => {
     ]);
   });
 
+  test('refuses when `update` saves nothing and returns false, and warns when it only returns values', async () => {
+    const update = (c, { values }) => (c.req.query.how === 'refuse' ? false : values);
+    const { client, stored, codes } = await pages({ update });
+    await client.patch('/1/pages/a?how=refuse', { json: { n: 7 }, status: 403 });
+    expect(codes()).toEqual([]);
+    for (let times = 0; times < 2; times++) await client.patch('/1/pages/a', { json: { n: 7 } });
+    expect([codes(), await stored()]).toEqual([['CHAINRING_REST_ROW_KEPT'], SEEDED]);
+  });
+
+  test('warns of a `beforeDelete` that is written as a test', async () => {
+    const { client, codes } = await pages({ beforeDelete: () => true });
+    for (const slug of ['a', 'b']) await client.delete(`/1/pages/${slug}`);
+    expect(codes()).toEqual(['CHAINRING_NOT_A_GUARD']);
+  });
+
   const positive = Type.Refine(Type.Integer({ default: 9 }), (n) => n > 0);
   test.each([
     ['an object', Type.Object({ n: positive })],

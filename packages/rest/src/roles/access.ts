@@ -30,7 +30,7 @@ export function requireRight(settings: Settings, right: Right, deeper?: string):
   if (isRoles || who === 'anyone' || who === 'signedIn' || typeof who === 'function') return;
   settings.refuse(
     `does not say who may ${right.replace('Roles', '')}${deeper ? `, which ${deeper} needs` : ''}`,
-    `Set \`${right}\` to a list of roles, 'signedIn', 'anyone' or a function of the context.` +
+    `Set \`${right}\` to a list of roles such as ['admin'], 'signedIn', 'anyone' or a function of the context.` +
       (deeper ? ' Or guard that endpoint with `checkRoleForPost` or `checkRoleForPut`.' : ''),
     'CHAINRING_REST_ACCESS_UNSAID',
   );

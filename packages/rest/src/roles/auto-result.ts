@@ -61,6 +61,20 @@ function claimFor(
   };
 }
 
+/** Gives a function that logs, the first time, that a hook's result does not do what it seems to. */
+function hookWarning(
+  { role, table }: Settings,
+  code: string,
+  what: string,
+  remedy: string,
+): (c: AnyContext) => void {
+  let hasWarned = false;
+  return (c) => {
+    if (!hasWarned) c.log.warn({ code, remedy }, '%s of %s %s', role, table.name, what);
+    hasWarned = true;
+  };
+}
+
 function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'patch'): AnyEndpoint {
   const { config } = settings;
   const method = verb.toUpperCase();
@@ -79,6 +93,12 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
     );
   const body = verb === 'put' ? whole() : partial();
   const input = new Input(settings, body, verb);
+  const warnUnsaved = hookWarning(
+    settings,
+    'CHAINRING_REST_ROW_KEPT',
+    `answered a ${method} with 202, but \`update\` did not call \`save\` and the row is unchanged.`,
+    'Call `save(values)`: what `update` returns is not written. To refuse, call `c.fail`.',
+  );
 
   const attributes = { pathPart: '', body, ...signedInFor(settings, 'updateRoles') };
   const endpoint: AnyEndpoint = object[verb]('result', attributes, async (given) => {
@@ -94,9 +114,20 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
         write.keepInScope(changes);
         await claimed.update(changes);
       };
-      const save = (changes: Row): Promise<void> => write.started(change(changes));
-      await (config.update ? config.update(c, { row, values, save, trx }) : save(values));
+      let isSaved = false;
+      const save = (changes: Row): Promise<void> => {
+        isSaved = true;
+        return write.started(change(changes));
+      };
+      const returned: unknown = await (config.update
+        ? config.update(c, { row, values, save, trx })
+        : save(values));
       await write.settle();
+      if (!isSaved && (await claimed.isUnchanged())) {
+        // A hook that wrote nothing to the row and gave `false` has refused, as a link would have.
+        if (returned === false) c.fail(403);
+        warnUnsaved(c);
+      }
       await claimed.confirm();
       const { key } = claimed;
       const capture = captureOf(c);
@@ -131,7 +162,18 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
 function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   const { config } = settings;
   const attributes = { pathPart: '', ...signedInFor(settings, 'deleteRoles') };
-  let hasWarned = false;
+  const warnKept = hookWarning(
+    settings,
+    'CHAINRING_REST_ROW_KEPT',
+    'answered a DELETE with 204, but `beforeDelete` returned `false` and the row is unchanged.',
+    'To refuse a delete, call `c.fail`, as in `c.fail(409)`.',
+  );
+  const warnNoTest = hookWarning(
+    settings,
+    'CHAINRING_NOT_A_GUARD',
+    'got `true` from `beforeDelete`. That is no test: the row is deleted for `undefined` and `null` too.',
+    'Say who may delete in `deleteRoles`, which takes a function. To go on, return nothing.',
+  );
   const endpoint: AnyEndpoint = object.delete('result', attributes, async (given) => {
     const c = given as AnyContext;
     const write = new Write(settings, c, 'DELETE');
@@ -140,7 +182,8 @@ function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
     await write.run(async () => {
       const claimed = await claim(write);
       const instead = await config.beforeDelete?.(c, { row: claimed.row, trx });
-      isKept = instead === false && !hasWarned && (await claimed.isUnchanged());
+      if (instead === true) warnNoTest(c);
+      isKept = instead === false && (await claimed.isUnchanged());
       if (!isPlainObject(instead)) return instead === false ? undefined : claimed.delete();
       if (Object.values(instead).every((value) => value === undefined)) {
         settings.refuse(
@@ -152,18 +195,7 @@ function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
       write.keepInScope(instead, (from, to) => from === null || to === null || typeof from === 'boolean');
       return claimed.update(instead);
     });
-    if (isKept && !hasWarned) {
-      hasWarned = true;
-      c.log.warn(
-        {
-          code: 'CHAINRING_REST_ROW_KEPT',
-          remedy: 'To refuse a delete, call `c.fail`, as in `c.fail(409)`.',
-        },
-        '%s of %s answered a DELETE with 204, but `beforeDelete` returned `false` and the row is unchanged.',
-        settings.role,
-        settings.table.name,
-      );
-    }
+    if (isKept) warnKept(c);
     status.noContent(c);
   });
   const claim = claimFor(endpoint, settings, 'deleteRoles');

@@ -79,7 +79,7 @@ export function warnIfUnscoped(base: AnyParent, settings: Settings): void {
     const link = settings.config.scope === undefined ? tenantLink(action, app) : undefined;
     if (link === undefined) return;
     if (count > 0) return void (watched = process.env['NODE_ENV'] === 'production' ? undefined : link);
-    const message = `${subject} is below ${link}, and serves every row of the table whatever that link matches.`;
+    const message = `${subject} (${action.source}) is below ${link}, and serves every row of the table whatever that link matches.`;
     warn({ code, message, remedy });
   });
 }
