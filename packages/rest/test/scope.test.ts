@@ -221,7 +221,9 @@ describe('start-up', () => {
   test('logs the warning', () => {
     const lines = [];
     serve((api) => rest.simpleCrud(orgOf(api), config), { logger: logTo(lines) });
-    expect(lines.join()).toMatch(/CHAINRING_REST_UNSCOPED.*SimpleCRUD of docs is below \/api\/org/);
+    expect(lines.join()).toMatch(
+      /CHAINRING_REST_UNSCOPED.*SimpleCRUD of docs \(\S*scope\.test\.ts:\d+\) is below \/api\/org/,
+    );
   });
 
   test('warns of a reference that no field has', () => {
