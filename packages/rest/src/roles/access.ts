@@ -5,7 +5,7 @@ import { describe } from '../openapi/notes.js';
 import type { NeedsObject, SomeEndpoint, StashKey } from '../types/actions.js';
 import type { OwnerConfig, UserConfig, Who } from '../types/config.js';
 import { INSUFFICIENT_PRIVILEGES } from '../wire/errors.js';
-import { perApp, Settings, type AnyContext, type AnyEndpoint } from './settings.js';
+import { perApp, RoleSettings, type AnyContext, type AnyEndpoint } from './settings.js';
 
 export type Right = 'readRoles' | 'createRoles' | 'updateRoles' | 'deleteRoles';
 
@@ -24,7 +24,7 @@ export function isGuarded(action: ActionInfo, method: string): boolean {
 }
 
 /** `deeper` is the endpoint that needs the right, where a guard of its own would do as well. */
-export function requireRight(settings: Settings, right: Right, deeper?: string): void {
+export function requireRight(settings: RoleSettings, right: Right, deeper?: string): void {
   const who = settings.config[right];
   const isRoles = Array.isArray(who) && who.every((role) => typeof role === 'string');
   if (isRoles || who === 'anyone' || who === 'signedIn' || typeof who === 'function') return;
@@ -37,13 +37,13 @@ export function requireRight(settings: Settings, right: Right, deeper?: string):
 }
 
 /** The attributes that tell OpenAPI that a verb needs a user. A function may admit strangers, so it tells nothing. */
-export function signedInFor({ config }: Settings, right: Right): { meta?: ActionMeta } {
+export function signedInFor({ config }: RoleSettings, right: Right): { meta?: ActionMeta } {
   const who = config[right];
   return who === 'signedIn' || Array.isArray(who) ? { meta: { signedIn: true } } : {};
 }
 
 /** A promise or an empty list of rows is truthy, and would pass for a user who is signed in. */
-function hasUser(settings: Settings, { user }: AnyContext): boolean {
+function hasUser(settings: RoleSettings, { user }: AnyContext): boolean {
   const given: unknown = user;
   if (!(given instanceof Promise) && !(Array.isArray(given) && given.length === 0)) return Boolean(user);
   return settings.lacks(
@@ -52,7 +52,7 @@ function hasUser(settings: Settings, { user }: AnyContext): boolean {
   );
 }
 
-export function userIdOf(settings: Settings, c: AnyContext): unknown {
+export function userIdOf(settings: RoleSettings, c: AnyContext): unknown {
   if (!hasUser(settings, c)) return undefined;
   const { userId } = settings.config;
   const id: unknown = userId ? userId(c) : (c.user as { id?: unknown }).id;
@@ -65,14 +65,14 @@ export function userIdOf(settings: Settings, c: AnyContext): unknown {
 }
 
 /** The condition for the rows that the user owns, if rows have owners and there is a user. */
-export function ownedBy(settings: Settings, c: AnyContext): RawBuilder<boolean> | undefined {
+export function ownedBy(settings: RoleSettings, c: AnyContext): RawBuilder<boolean> | undefined {
   const { ownerColumn: name } = settings.config;
   if (name === undefined) return undefined;
   const id = userIdOf(settings, c) ?? undefined;
   return id === undefined ? undefined : sql`cast(${settings.table.ref({ name })} as text) = ${String(id)}`;
 }
 
-async function isAmong(who: Who<AnyContext>, settings: Settings, c: AnyContext): Promise<boolean> {
+async function isAmong(who: Who<AnyContext>, settings: RoleSettings, c: AnyContext): Promise<boolean> {
   const { config } = settings;
   if (who === 'anyone') return true;
   if (typeof who === 'function') return (await who(c)) === true;
@@ -83,7 +83,7 @@ async function isAmong(who: Who<AnyContext>, settings: Settings, c: AnyContext):
   return Array.isArray(roles) && who.some((role) => roles.includes(role));
 }
 
-function owns(settings: Settings, c: AnyContext, row: Row): boolean {
+function owns(settings: RoleSettings, c: AnyContext, row: Row): boolean {
   const { ownerColumn, checkOnlyRoles } = settings.config;
   if (ownerColumn === undefined || checkOnlyRoles) return false;
   const id = userIdOf(settings, c) ?? undefined;
@@ -92,7 +92,7 @@ function owns(settings: Settings, c: AnyContext, row: Row): boolean {
 }
 
 /** Refuses with 401 or 403 unless the user has the right or, where a row is given, owns it. */
-export async function admit(settings: Settings, c: AnyContext, right: Right, row?: Row): Promise<void> {
+export async function admit(settings: RoleSettings, c: AnyContext, right: Right, row?: Row): Promise<void> {
   if (row !== undefined && owns(settings, c, row)) return;
   if (await isAmong(settings.config[right] ?? [], settings, c)) return;
   return c.user ? c.fail(403, INSUFFICIENT_PRIVILEGES) : c.fail(401);
@@ -108,7 +108,7 @@ export function servedMethod({ methods }: ActionInfo, c: AnyContext): string | u
 /** Guards some methods of an endpoint. Where its method cannot be told, the first right holds. */
 export function guard(
   endpoint: AnyEndpoint,
-  settings: Settings,
+  settings: RoleSettings,
   rights: Readonly<Record<string, Right>>,
 ): void {
   const methods = Object.keys(rights);
@@ -146,7 +146,7 @@ export function checkRoleForPost<Guarded, Stash, Captures>(
     UserConfig<Context<Stash, Captures>> & { readonly createRoles: Who<Context<Stash, Captures>> }
   >,
 ): Guarded {
-  guard(endpoint as never, new Settings('CheckRoleForPOST', config), { POST: 'createRoles' });
+  guard(endpoint as never, new RoleSettings('CheckRoleForPOST', config), { POST: 'createRoles' });
   return endpoint;
 }
 
@@ -164,6 +164,6 @@ export function checkRoleForPut<Guarded, Stash, Captures, ObjectKey extends stri
   >,
 ): Guarded {
   const rights = { PUT: 'updateRoles', PATCH: 'updateRoles', DELETE: 'deleteRoles' } as const;
-  guard(endpoint as never, new Settings('CheckRoleForPUT', config), rights);
+  guard(endpoint as never, new RoleSettings('CheckRoleForPUT', config), rights);
   return endpoint;
 }

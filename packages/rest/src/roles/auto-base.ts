@@ -5,10 +5,10 @@ import type { BaseLink } from '../types/actions.js';
 import type { BaseConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
 import { enterScope, inScope, leaveScope, scopeOf } from './scope.js';
-import { Settings, type AnyContext, type AnyParent } from './settings.js';
+import { RoleSettings, type AnyContext, type AnyParent } from './settings.js';
 import { warnIfUnscoped } from './unscoped.js';
 
-export function declareBase(parent: AnyParent, settings: Settings): AnyParent {
+export function declareBase(parent: AnyParent, settings: RoleSettings): AnyParent {
   const { table } = settings;
   const { name = table.alias, pathPart, meta, resultCond = {} } = settings.config;
   const conditions = Object.entries(resultCond);
@@ -50,7 +50,7 @@ export function autoBase<
   parent: Parent<Stash, Captures, Owners, Home>,
   config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> & BaseConfig<DB[Name], Declared>,
 ): BaseLink<Stash, Captures, Owners, Home, DB, Name> {
-  const settings = new Settings('AutoBase', config);
+  const settings = new RoleSettings('AutoBase', config);
   const base = declareBase(parent as never, settings);
   warnIfUnscoped(base, settings);
   return base as never;

@@ -17,10 +17,10 @@ import { paging } from './paging.js';
 import { onQuery } from './query.js';
 import { warnOfUnusedReferences } from './references.js';
 import { scopeEndpoint, scopeOf } from './scope.js';
-import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
+import { perApp, RoleSettings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
 import { Write } from './write.js';
 
-function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
+function declareGet(base: AnyParent, settings: RoleSettings): AnyEndpoint {
   const { listKey = settings.table.alias } = settings.config;
   if (listKey === 'next')
     settings.refuse('cannot have `next` as its `listKey`', 'Give another: it holds the next page.');
@@ -48,7 +48,7 @@ function declareGet(base: AnyParent, settings: Settings): AnyEndpoint {
 }
 
 /** The columns of a new row that are not the client's to give, under their names in `columns` where they have one. */
-function serverValues(settings: Settings, c: AnyContext, collection: Query): Row {
+function serverValues(settings: RoleSettings, c: AnyContext, collection: Query): Row {
   const { table, config } = settings;
   const names = new Map([...table.columns.keys()].map((name) => [plainName(name), name]));
   const implied = Object.entries(impliedValues(collection, table.alias))
@@ -71,7 +71,7 @@ function merged(defaults: Row, values: Row): Row {
   ]);
 }
 
-function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | undefined): AnyEndpoint {
+function declarePost(base: AnyParent, settings: RoleSettings, row: AnyEndpoint | undefined): AnyEndpoint {
   const { table, config } = settings;
   const body = settings.required(
     'body',
@@ -127,7 +127,7 @@ function declarePost(base: AnyParent, settings: Settings, row: AnyEndpoint | und
 /** `row` is an endpoint of one row, for `Location`. Without it a row is taken to be at the list's URL plus its key. */
 export function declareList(
   base: AnyParent,
-  settings: Settings,
+  settings: RoleSettings,
   row?: AnyEndpoint,
 ): { get?: AnyEndpoint; post?: AnyEndpoint } {
   const verbs = {
@@ -163,5 +163,5 @@ export function autoList<
     Config.CreateConfig<Context<Stash, Captures, [], Infer<Body>>, DB, Name, Declared, Body, KeyName> &
     NoInfer<Config.RequiredFor<Without | `result.${string}`>>,
 ): ListVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
-  return declareList(parent as never, new Settings('AutoList', config)) as never;
+  return declareList(parent as never, new RoleSettings('AutoList', config)) as never;
 }

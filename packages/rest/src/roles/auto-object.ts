@@ -9,7 +9,7 @@ import type { ObjectConfig, TableConfig } from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
 import { ownedBy } from './access.js';
 import { enterScope } from './scope.js';
-import { perApp, Settings, type AnyContext, type AnyParent } from './settings.js';
+import { perApp, RoleSettings, type AnyContext, type AnyParent } from './settings.js';
 
 const NOT_FOUND_ACTION = '/error_404';
 
@@ -30,7 +30,7 @@ export function notFoundFor(action: Action): (c: AnyContext) => never {
 
 /** The collection's row with this key. Of several it is the user's own, and `owned` is the condition that picked it. */
 export async function findRow(
-  settings: Settings,
+  settings: RoleSettings,
   c: AnyContext,
   collection: Query,
   key: unknown,
@@ -45,14 +45,14 @@ export async function findRow(
 }
 
 /** The row in the stash, read again if a link has since narrowed the collection or replaced the row. */
-export async function currentRow(settings: Settings, c: AnyContext): Promise<Row | undefined> {
+export async function currentRow(settings: RoleSettings, c: AnyContext): Promise<Row | undefined> {
   const row = settings.row(c);
   const collection = settings.collection(c);
   if (sources.get(row) === collection) return row;
   return (await findRow(settings, c, collection, row[settings.table.key.name])).row;
 }
 
-export function declareObject(parent: AnyParent, settings: Settings): AnyParent {
+export function declareObject(parent: AnyParent, settings: RoleSettings): AnyParent {
   const { table, config } = settings;
   const { capture = config.objectKey === undefined ? 'id' : `${config.objectKey}Id` } = config;
   const { read, schema } = TYPES[table.key.type];
@@ -92,5 +92,5 @@ export function autoObject<
   config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     ObjectConfig<ObjectKey, Capture>,
 ): ObjectLink<Stash, Captures, Owners, Home, Name, RowOf<DB[Name], Declared>, ObjectKey, Capture> {
-  return declareObject(parent as never, new Settings('AutoObject', config)) as never;
+  return declareObject(parent as never, new RoleSettings('AutoObject', config)) as never;
 }

@@ -15,12 +15,12 @@ import { entityOf, entitySchema, idSchema, requireRestController, warnOfWriteOnl
 import { losesRule, partialSchema } from './partial-schema.js';
 import { warnOfUnusedReferences } from './references.js';
 import { scopeEndpoint } from './scope.js';
-import { perApp, Settings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
+import { perApp, RoleSettings, type AnyContext, type AnyEndpoint, type AnyParent } from './settings.js';
 import { Write } from './write.js';
 
 const IF_MATCH = [{ name: 'If-Match', in: 'header', schema: TYPES.Str.schema }];
 
-function declareGet(object: AnyParent, settings: Settings): AnyEndpoint {
+function declareGet(object: AnyParent, settings: RoleSettings): AnyEndpoint {
   const attributes = { pathPart: '', ...signedInFor(settings, 'readRoles') };
   const get: AnyEndpoint = object.get('result', attributes, async (given) => {
     const c = given as AnyContext;
@@ -45,7 +45,7 @@ function declareGet(object: AnyParent, settings: Settings): AnyEndpoint {
  */
 function claimFor(
   endpoint: AnyEndpoint,
-  settings: Settings,
+  settings: RoleSettings,
   right: Right,
 ): (write: Write) => Promise<ClaimedRow> {
   const { table, config } = settings;
@@ -63,7 +63,7 @@ function claimFor(
 
 /** Gives a function that logs, the first time, that a hook's result does not do what it seems to. */
 function hookWarning(
-  { role, table }: Settings,
+  { role, table }: RoleSettings,
   code: string,
   what: string,
   remedy: string,
@@ -75,7 +75,7 @@ function hookWarning(
   };
 }
 
-function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'patch'): AnyEndpoint {
+function declareUpdate(object: AnyParent, settings: RoleSettings, verb: 'put' | 'patch'): AnyEndpoint {
   const { config } = settings;
   const method = verb.toUpperCase();
   const whole = (): Schema =>
@@ -159,7 +159,7 @@ function declareUpdate(object: AnyParent, settings: Settings, verb: 'put' | 'pat
   );
 }
 
-function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
+function declareDelete(object: AnyParent, settings: RoleSettings): AnyEndpoint {
   const { config } = settings;
   const attributes = { pathPart: '', ...signedInFor(settings, 'deleteRoles') };
   const warnKept = hookWarning(
@@ -206,7 +206,7 @@ function declareDelete(object: AnyParent, settings: Settings): AnyEndpoint {
   );
 }
 
-export function declareResult(object: AnyParent, settings: Settings): Record<string, AnyEndpoint> {
+export function declareResult(object: AnyParent, settings: RoleSettings): Record<string, AnyEndpoint> {
   const verbs = {
     ...(settings.has('result.get') && { get: declareGet(object, settings) }),
     ...(settings.has('result.put') && { put: declareUpdate(object, settings, 'put') }),
@@ -243,5 +243,5 @@ export function autoResult<
     Config.ChangeConfig<Context<Stash, Captures>, DB, Name, Declared, Body> &
     NoInfer<Config.RequiredFor<Without | `list.${string}`>>,
 ): ResultVerbs<Stash, Captures, Owners, Infer<Body>, Without> {
-  return declareResult(parent as never, new Settings('AutoResult', config)) as never;
+  return declareResult(parent as never, new RoleSettings('AutoResult', config)) as never;
 }

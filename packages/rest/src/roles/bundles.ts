@@ -13,7 +13,7 @@ import { addAutocomplete } from './list-autocomplete.js';
 import { orderReader } from './order.js';
 import { onQuery, readQuery } from './query.js';
 import { searchReader } from './search.js';
-import { Settings, type AnyContext } from './settings.js';
+import { RoleSettings, type AnyContext } from './settings.js';
 import { warnIfUnscoped } from './unscoped.js';
 
 /** The two links of a resource. */
@@ -110,7 +110,7 @@ export function simpleCrud<
     Without
   >;
 } {
-  const settings = new Settings('SimpleCRUD', config);
+  const settings = new RoleSettings('SimpleCRUD', config);
   const base = declareBase(parent as never, settings);
   const object = declareObject(base, settings);
   gate(base, object, settings);
@@ -150,17 +150,18 @@ export function assignCollection<
     Config.SearchConfig<DB[Name], Declared> &
     Config.OrderConfig<Declared> & { readonly readRoles: unknown },
 ): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> {
-  const settings = new Settings('AssignCollection', config);
+  const settings = new RoleSettings('AssignCollection', config);
   const base = declareBase(parent as never, settings);
   const object = declareObject(base, settings);
   const readers = [searchReader(settings), orderReader(settings)];
   const parameters = readers.flatMap((reader) => reader.parameters);
-  const placeOf = gate(base, object, settings, (list) =>
+  const urlKindOf = gate(base, object, settings, (list) =>
     describe(list, 'GET', { parameters, errors: [400] }),
   );
   base.after((given) => {
     const c = given as AnyContext;
-    if (placeOf(c) === 'list' && (servedMethod(c.action, c) ?? c.req.method) === 'GET') readQuery(c, readers);
+    if (urlKindOf(c) === 'list' && (servedMethod(c.action, c) ?? c.req.method) === 'GET')
+      readQuery(c, readers);
   });
   warnIfUnscoped(base, settings);
   return { base, object } as never;

@@ -11,16 +11,16 @@ import {
   servedMethod,
   type Right,
 } from './access.js';
-import { perApp, type AnyContext, type AnyParent, type Settings } from './settings.js';
+import { perApp, type AnyContext, type AnyParent, type RoleSettings } from './settings.js';
 
 /** The two URLs of a resource. */
-type Place = 'list' | 'result';
+type UrlKind = 'list' | 'result';
 type Vertex = App['dispatcher']['actions'][number];
 
 /** Where an endpoint is in a resource. */
 interface Position {
   /** The URL that it is at or below. */
-  readonly place: Place;
+  readonly urlKind: UrlKind;
   /** If it is below: the actions from `base` down to it, any of which may have a guard of its own. */
   readonly deeper?: readonly ActionInfo[];
 }
@@ -28,13 +28,13 @@ interface Position {
 const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 /** The rights that a method needs. A write below the two URLs is the resource's, unless another role guards it. */
-function rightsFor({ place, deeper }: Position, method: string): Right[] {
+function rightsFor({ urlKind, deeper }: Position, method: string): Right[] {
   if (['GET', 'HEAD', 'OPTIONS'].includes(method)) return ['readRoles'];
   if (deeper?.some((action) => isGuarded(action, method))) return ['readRoles'];
   const write =
     method === 'DELETE'
       ? 'deleteRoles'
-      : method === 'POST' && place === 'list'
+      : method === 'POST' && urlKind === 'list'
         ? 'createRoles'
         : 'updateRoles';
   return deeper ? ['readRoles', write] : [write];
@@ -53,9 +53,9 @@ function endpointsBelow(link: Vertex | undefined, follow: (child: Vertex) => boo
 export function gate(
   base: AnyParent,
   object: AnyParent,
-  settings: Settings,
+  settings: RoleSettings,
   onList?: (endpoint: ActionInfo) => void,
-): (c: AnyContext) => Place | undefined {
+): (c: AnyContext) => UrlKind | undefined {
   requireRight(settings, 'readRoles');
   // A link starts after all that is below it, so the guards down there are marked by now.
   const positionsOf = perApp(base, (action, app) => {
@@ -70,11 +70,11 @@ export function gate(
     for (const endpoint of endpointsBelow(top, () => true)) {
       const between = endpoint.links.slice(endpoint.links.indexOf(action) + 1);
       const position: Position = {
-        place: between.includes(app.action(object)) ? 'result' : 'list',
+        urlKind: between.includes(app.action(object)) ? 'result' : 'list',
         ...(!atOwnUrl.has(endpoint) && { deeper: [...between, endpoint] }),
       };
       positions.set(endpoint, position);
-      if (position.place === 'list' && !position.deeper) onList?.(endpoint);
+      if (position.urlKind === 'list' && !position.deeper) onList?.(endpoint);
       for (const method of endpoint.methods ?? USUAL_METHODS) {
         for (const right of rightsFor(position, method)) {
           requireRight(settings, right, position.deeper && `${method} ${endpoint}`);
@@ -92,7 +92,7 @@ export function gate(
   ): Promise<void> => {
     // There is no position where a jump from another chain runs `base` alone.
     const position = positionsOf(c).get(c.action);
-    const hasOwner = position?.place === 'result' && settings.config.ownerColumn !== undefined;
+    const hasOwner = position?.urlKind === 'result' && settings.config.ownerColumn !== undefined;
     const method = servedMethod(c.action, c) ?? c.req.method;
     for (const right of position ? rightsFor(position, method) : (['readRoles'] as const))
       await ask(right, hasOwner && right !== 'readRoles');
@@ -107,6 +107,6 @@ export function gate(
   });
   return (c) => {
     const position = positionsOf(c).get(c.action);
-    return position?.deeper ? undefined : position?.place;
+    return position?.deeper ? undefined : position?.urlKind;
   };
 }

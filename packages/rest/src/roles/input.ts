@@ -7,7 +7,7 @@ import { fieldsOf } from '../openapi/schemas.js';
 import { onInvalid, refuseFields, type Faults } from '../wire/errors.js';
 import { partialSchema } from './partial-schema.js';
 import { scopeOf } from './scope.js';
-import type { AnyContext, AnyEndpoint, Settings } from './settings.js';
+import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
 
 const FORM = /^\s*(?:application\/x-www-form-urlencoded|multipart\/form-data)\b/i;
 
@@ -18,7 +18,7 @@ export class Input {
   readonly #reserved: readonly string[];
 
   constructor(
-    readonly settings: Settings,
+    readonly settings: RoleSettings,
     readonly schema: Schema,
     readonly verb: 'post' | 'put' | 'patch',
   ) {

@@ -8,12 +8,12 @@ import type { SomeTables } from '../types/rows.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
 import { scopeEndpoint } from './scope.js';
-import { Settings, type AnyContext, type AnyEndpoint } from './settings.js';
+import { RoleSettings, type AnyContext, type AnyEndpoint } from './settings.js';
 
 /** The second is how CatalystX::Eta spells it, and what its clients send. */
 const FLAGS = ['list_autocomplete', 'list_autocompleate'] as const;
 
-export function addAutocomplete(endpoint: AnyEndpoint, settings: Settings): void {
+export function addAutocomplete(endpoint: AnyEndpoint, settings: RoleSettings): void {
   const { key } = settings.table;
   const column = settings.comparable(
     'autocomplete',
@@ -57,7 +57,7 @@ export function listAutocomplete<
     Required<AutocompleteConfig<Declared>> &
     Omit<PageConfig<Declared>, 'resultAttr'>,
 ): Listing {
-  const settings = new Settings('ListAutocomplete', config);
+  const settings = new RoleSettings('ListAutocomplete', config);
   scopeEndpoint(endpoint as never, settings);
   addAutocomplete(endpoint as never, settings);
   return endpoint;

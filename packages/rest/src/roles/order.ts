@@ -5,7 +5,7 @@ import type { OrderConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
 import { onQuery, type QueryReader } from './query.js';
 import { scopeEndpoint } from './scope.js';
-import { Settings, type AnyContext } from './settings.js';
+import { RoleSettings, type AnyContext } from './settings.js';
 
 const SUFFIX = ':order';
 
@@ -13,7 +13,11 @@ const SUFFIX = ':order';
 const asked = new WeakMap<object, readonly Sort[]>();
 
 /** The total order of a list: the client's, or else this one. */
-export function orderFor({ table }: Settings, c: AnyContext, otherwise: readonly Sort[]): readonly Sort[] {
+export function orderFor(
+  { table }: RoleSettings,
+  c: AnyContext,
+  otherwise: readonly Sort[],
+): readonly Sort[] {
   // Each role has its own table, so the columns are looked up again.
   const sorts = asked
     .get(c.stash)
@@ -21,7 +25,7 @@ export function orderFor({ table }: Settings, c: AnyContext, otherwise: readonly
   return totalOrder(table, sorts ?? otherwise);
 }
 
-export function defaultOrder(settings: Settings): Sort[] {
+export function defaultOrder(settings: RoleSettings): Sort[] {
   const { orderBy = [], ...others } = settings.config.resultAttr ?? {};
   if (!Array.isArray(orderBy) || Object.keys(others).length > 0) {
     settings.refuse(
@@ -35,7 +39,7 @@ export function defaultOrder(settings: Settings): Sort[] {
   }));
 }
 
-export function orderReader(settings: Settings): QueryReader {
+export function orderReader(settings: RoleSettings): QueryReader {
   const { table, config } = settings;
   const columns = new Map(
     config.orderOk?.map((name) => [name + SUFFIX, settings.comparable('orderOk', name)]),
@@ -74,7 +78,7 @@ export function order<
   endpoint: Listing & SomeEndpoint<Stash, Captures> & NoInfer<NeedsCollection<'Order', Stash, DB, Name>>,
   config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> & Required<OrderConfig<Declared>>,
 ): Listing {
-  const settings = new Settings('Order', config);
+  const settings = new RoleSettings('Order', config);
   settings.required('orderOk', 'List the columns that a client may order by.');
   scopeEndpoint(endpoint as never, settings);
   onQuery(endpoint as never, settings, orderReader(settings));

@@ -4,17 +4,17 @@ import type { Row } from '../data/database.js';
 import { objectSchema } from '../openapi/schemas.js';
 import { writeOnlyFields } from '../openapi/write-only.js';
 import { answersAsRest } from '../wire/controller.js';
-import type { AnyContext, AnyEndpoint, Settings } from './settings.js';
+import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
 
 /** All that is ever sent of a row. */
-export function entityOf({ config, table }: Settings, c: AnyContext, row: Row): unknown {
+export function entityOf({ config, table }: RoleSettings, c: AnyContext, row: Row): unknown {
   if (config.buildRow !== undefined) return config.buildRow(row, c);
   const entity: Row = {};
   for (const name of table.columns.keys()) entity[name] = row[name];
   return entity;
 }
 
-export function entitySchema({ config, table }: Settings): Schema {
+export function entitySchema({ config, table }: RoleSettings): Schema {
   if (config.rowSchema !== undefined) return config.rowSchema;
   if (config.buildRow !== undefined) return { type: 'object', additionalProperties: true };
   return objectSchema(
@@ -22,10 +22,10 @@ export function entitySchema({ config, table }: Settings): Schema {
   );
 }
 
-const checked = new WeakSet<Settings>();
+const checked = new WeakSet<RoleSettings>();
 
 /** Warns, once for a role, of a field that is marked write-only and that `entityOf` sends all the same. */
-export function warnOfWriteOnly(endpoint: AnyEndpoint, settings: Settings): void {
+export function warnOfWriteOnly(endpoint: AnyEndpoint, settings: RoleSettings): void {
   if (checked.has(settings)) return;
   checked.add(settings);
   const { role, table, config } = settings;
@@ -45,12 +45,12 @@ export function warnOfWriteOnly(endpoint: AnyEndpoint, settings: Settings): void
   }
 }
 
-export function idSchema({ table }: Settings): Schema {
+export function idSchema({ table }: RoleSettings): Schema {
   return objectSchema({ id: schemaOf(table.key) });
 }
 
 /** Without the REST controller's `end`, an endpoint's errors would be in another format. */
-export function requireRestController(endpoint: AnyEndpoint, settings: Settings): void {
+export function requireRestController(endpoint: AnyEndpoint, settings: RoleSettings): void {
   endpoint.onStart((action) => {
     if (answersAsRest(action)) return;
     settings.lacks(

@@ -6,7 +6,7 @@ import { violationOf } from '../data/violations.js';
 import { formError, refuseFields } from '../wire/errors.js';
 import { orderFor } from './order.js';
 import type { QueryReader } from './query.js';
-import type { AnyContext, Settings } from './settings.js';
+import type { AnyContext, RoleSettings } from './settings.js';
 
 export interface Paging {
   /** Checks `limit_rows`. */
@@ -16,7 +16,11 @@ export interface Paging {
 }
 
 /** With `firstOnly`, the caller sends no cursor, so a page may end anywhere. */
-export function paging(settings: Settings, usualOrder: readonly Sort[], { firstOnly = false } = {}): Paging {
+export function paging(
+  settings: RoleSettings,
+  usualOrder: readonly Sort[],
+  { firstOnly = false } = {},
+): Paging {
   const { maxRows = 1000, limitRows = Math.min(100, maxRows) } = settings.config;
   if (![limitRows, maxRows].every(Number.isSafeInteger) || limitRows < 1 || limitRows > maxRows) {
     settings.refuse(

@@ -1,7 +1,7 @@
 import { describe, type Notes } from '../openapi/notes.js';
 import { refuseFields, type Faults } from '../wire/errors.js';
 import { servedMethod } from './access.js';
-import { perApp, type AnyContext, type AnyEndpoint, type Settings } from './settings.js';
+import { perApp, type AnyContext, type AnyEndpoint, type RoleSettings } from './settings.js';
 
 /** One role's share of a list's query string. */
 export interface QueryReader {
@@ -19,7 +19,7 @@ export function readQuery(c: AnyContext, readers: readonly QueryReader[]): void 
 }
 
 /** Has an endpoint read its query before it answers a GET. */
-export function onQuery(endpoint: AnyEndpoint, settings: Settings, reader: QueryReader): void {
+export function onQuery(endpoint: AnyEndpoint, settings: RoleSettings, reader: QueryReader): void {
   const actionOf = perApp(endpoint, (action) => {
     if (action.kind !== 'endpoint' || action.methods?.includes('GET') === false) {
       settings.lacks(`an endpoint for GET, which ${action} is not`, 'Pass the endpoint that lists the rows.');

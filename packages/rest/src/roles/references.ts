@@ -1,10 +1,10 @@
 import { fieldsOf } from '../openapi/schemas.js';
-import type { AnyEndpoint, Settings } from './settings.js';
+import type { AnyEndpoint, RoleSettings } from './settings.js';
 
-const checked = new WeakSet<Settings>();
+const checked = new WeakSet<RoleSettings>();
 
 /** Warns, once for a role, of a name in `references` that no schema has: the field that was meant goes unchecked. */
-export function warnOfUnusedReferences(endpoint: AnyEndpoint, settings: Settings): void {
+export function warnOfUnusedReferences(endpoint: AnyEndpoint, settings: RoleSettings): void {
   if (checked.has(settings)) return;
   checked.add(settings);
   const { references, body, putBody, patchBody } = settings.config;

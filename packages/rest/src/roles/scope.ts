@@ -4,7 +4,7 @@ import { sql, type Expression, type SqlBool } from 'kysely';
 import { TYPES } from '../data/column-types.js';
 import { narrow } from '../data/collection.js';
 import { isPlainObject, type Query, type Row } from '../data/database.js';
-import type { AnyContext, AnyEndpoint, Settings } from './settings.js';
+import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
 
 /** What the `scope` functions on the way to an action said of one table. */
 export interface Scope {
@@ -21,7 +21,7 @@ export interface Scope {
 const scopes = new WeakMap<object, Scope>();
 
 /** The scope that holds for a role's table in this request, if any does. */
-export function scopeOf({ table }: Settings, c: AnyContext): Scope | undefined {
+export function scopeOf({ table }: RoleSettings, c: AnyContext): Scope | undefined {
   const scope = scopes.get(c.stash);
   return scope?.table === table.name ? scope : undefined;
 }
@@ -47,7 +47,7 @@ function kindOf(value: unknown): string {
   return value === undefined || value === null || Number.isNaN(value) ? String(value) : `a ${typeof value}`;
 }
 
-function conditionsOf(settings: Settings, values: unknown): Expression<SqlBool>[] {
+function conditionsOf(settings: RoleSettings, values: unknown): Expression<SqlBool>[] {
   const { table } = settings;
   const refuse = (problem: string): never =>
     settings.refuse(
@@ -75,7 +75,7 @@ export function leaveScope(c: AnyContext): void {
 }
 
 /** Adds a role's `scope` to the request's. A function that several roles share runs once, for the first of them. */
-export async function enterScope(settings: Settings, c: AnyContext): Promise<void> {
+export async function enterScope(settings: RoleSettings, c: AnyContext): Promise<void> {
   const { scope } = settings.config;
   const outer = scopeOf(settings, c);
   if (typeof scope !== 'function' || outer?.functions.includes(scope)) return;
@@ -92,7 +92,7 @@ export async function enterScope(settings: Settings, c: AnyContext): Promise<voi
 }
 
 /** Has an endpoint narrow the stash's collection by the role's `scope` before it runs. */
-export function scopeEndpoint(endpoint: AnyEndpoint, settings: Settings): void {
+export function scopeEndpoint(endpoint: AnyEndpoint, settings: RoleSettings): void {
   if (typeof settings.config.scope !== 'function') return;
   endpoint.before(async (given) => {
     const c = given as AnyContext;

@@ -9,13 +9,13 @@ import type { SearchConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
 import { onQuery, type QueryReader } from './query.js';
 import { scopeEndpoint } from './scope.js';
-import { Settings } from './settings.js';
+import { RoleSettings } from './settings.js';
 
 /** Well inside the depth of expression that SQLite allows. */
 const MAX_FILTERS = 100;
 const MAX_IN_VALUES = 1000;
 
-function searchable(settings: Settings): Map<string, Column> {
+function searchable(settings: RoleSettings): Map<string, Column> {
   const { searchOk = [] } = settings.config;
   const columns = Array.isArray(searchOk)
     ? searchOk.map((name: string) => settings.comparable('searchOk', name))
@@ -49,7 +49,7 @@ function parametersOf(column: Column): QueryReader['parameters'] {
   }));
 }
 
-export function searchReader(settings: Settings): QueryReader {
+export function searchReader(settings: RoleSettings): QueryReader {
   const { table } = settings;
   const columns = searchable(settings);
   return {
@@ -90,7 +90,7 @@ export function search<
   config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Required<SearchConfig<DB[Name], Declared>>,
 ): Listing {
-  const settings = new Settings('Search', config);
+  const settings = new RoleSettings('Search', config);
   settings.required('searchOk', 'List the columns that a client may filter by.');
   scopeEndpoint(endpoint as never, settings);
   onQuery(endpoint as never, settings, searchReader(settings));

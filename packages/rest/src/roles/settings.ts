@@ -56,7 +56,8 @@ const KEYS =
   );
 const VERBS = ['list.get', 'list.post', 'result.get', 'result.put', 'result.patch', 'result.delete'];
 
-export class Settings {
+/** One REST role's config, checked, with the table that it describes. */
+export class RoleSettings {
   readonly config: Config;
   readonly #site = callSite();
   #table: Table | undefined;

@@ -1,6 +1,6 @@
 import type { ActionInfo, App } from '@chainring/core';
 import type { Query } from '../data/database.js';
-import type { AnyContext, AnyParent, Settings } from './settings.js';
+import type { AnyContext, AnyParent, RoleSettings } from './settings.js';
 
 type Modifier = (c: AnyContext, ...more: unknown[]) => unknown;
 
@@ -19,7 +19,7 @@ function tenantLink(base: ActionInfo, app: App): ActionInfo | undefined {
 }
 
 /** Core would add nothing of a bare query to the stash, and the collection would stay as wide as it was. */
-function refuseBareQuery(settings: Settings, c: AnyContext, result: unknown): void {
+function refuseBareQuery(settings: RoleSettings, c: AnyContext, result: unknown): void {
   const isQuery = typeof (result as Partial<Query> | undefined)?.clearSelect === 'function';
   // An arrow function that assigns the collection also returns it.
   if (!isQuery || result === c.stash['collection']) return;
@@ -34,7 +34,7 @@ function refuseBareQuery(settings: Settings, c: AnyContext, result: unknown): vo
  * gets no `after`, and outside production the first time that those it has leave the collection whole. An `around`
  * cannot narrow, since `base` sets the collection inside it. Call this after the role's own modifiers.
  */
-export function warnIfUnscoped(base: AnyParent, settings: Settings): void {
+export function warnIfUnscoped(base: AnyParent, settings: RoleSettings): void {
   const subject = `${settings.role} of ${settings.table.name}`;
   let count = 0;
   /** The link that the run-time warning names, while that is still to be given. */

@@ -8,7 +8,7 @@ import { inTransaction } from '../data/transaction.js';
 import { breaksPolicy, violationOf, type Violation } from '../data/violations.js';
 import { INSUFFICIENT_PRIVILEGES, notWritten, refusalFor, refuseFields } from '../wire/errors.js';
 import { scopeOf } from './scope.js';
-import type { AnyContext, Settings } from './settings.js';
+import type { AnyContext, RoleSettings } from './settings.js';
 
 /** Whether a column would store these two alike. Drivers give 1 for `true`, and text for some numbers. */
 export function isSameValue(one: unknown, other: unknown): boolean {
@@ -47,7 +47,7 @@ export class Write {
   #row: Row = {};
 
   constructor(
-    readonly settings: Settings,
+    readonly settings: RoleSettings,
     readonly c: AnyContext,
     readonly method: string,
     /** Those that the client may send. */
