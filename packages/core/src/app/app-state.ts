@@ -11,6 +11,7 @@ import type { Stage } from '../graph/stage.js';
 import { requestSettings, type RequestSettings } from '../request/settings.js';
 import { CorsPolicies } from '../route/cors.js';
 import { Routes } from '../route/routes.js';
+import { refuseOnWorkerd } from '../runtime/unsupported.js';
 import type { Observer } from '../types/app.js';
 import type { Plugin } from '../types/plugin.js';
 import type { RateLimitStore } from '../types/rate-limit-store.js';
@@ -80,6 +81,10 @@ export class AppState implements AppHost {
     const ofSchemas = compileSchemas(actions);
     this.cors = CorsPolicies.of(plugins, actions);
     this.routes = new Routes(this.graph, plugins, this.limits);
+    for (const { name, handler } of this.routes.mounts?.all ?? []) {
+      if (typeof handler === 'function')
+        refuseOnWorkerd(`The Node handler at ${name}`, 'Mount an object with `fetch`.');
+    }
     this.problems = [
       ...this.graph.problems,
       ...ofSchemas,

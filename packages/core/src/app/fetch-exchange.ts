@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { badOption, describe } from '@chainring/internal';
 import { bodyConsumed, type Exchange, type HeaderValues } from '../http/exchange.js';
+import { isEventStream } from '../response/head.js';
 import { runtime } from '../runtime/runtime.js';
 import type { AppState } from './app-state.js';
 import { clientAddress } from './client-address.js';
@@ -108,6 +109,11 @@ class FetchExchange implements Exchange {
     if (this.method === 'HEAD' || BODILESS.has(status)) {
       body.destroy();
       return Promise.resolve(this.send(status, headers, undefined));
+    }
+    // Bun's server closes a connection that is quiet for 10 seconds, which is less than the time between heartbeats.
+    if (runtime === 'bun' && isEventStream(headers['content-type'])) {
+      const server = this.env as { timeout?: unknown } | null | undefined;
+      if (typeof server?.timeout === 'function') server.timeout(this.request, 0);
     }
     return new Promise((resolve, reject) => {
       const chunks = body[Symbol.asyncIterator]() as AsyncIterator<Uint8Array, undefined>;

@@ -1,6 +1,8 @@
-import { constants, createReadStream } from 'node:fs';
+import { constants, createReadStream, readFileSync } from 'node:fs';
 import { copyFile, readFile } from 'node:fs/promises';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
+import { runtime } from '../runtime/runtime.js';
+import { refuseOnWorkerd } from '../runtime/unsupported.js';
 import { decodeText } from './charset.js';
 
 /** A file of a multipart form. It is on disk until the request is answered: `saveTo` keeps it. */
@@ -26,6 +28,8 @@ export class Upload {
 
   /** Its bytes, from the start each time. */
   stream(): Readable {
+    // The file streams of workerd can stall for ever.
+    if (runtime === 'workerd') return Readable.from([readFileSync(this.#path)], { objectMode: false });
     return createReadStream(this.#path);
   }
 
@@ -40,7 +44,8 @@ export class Upload {
   }
 
   /** Copies it to a path that outlasts the request. It rejects if a file is there, unless told to overwrite. */
-  saveTo(path: string, options: { readonly overwrite?: boolean } = {}): Promise<void> {
+  async saveTo(path: string, options: { readonly overwrite?: boolean } = {}): Promise<void> {
+    refuseOnWorkerd('`saveTo`', 'No file outlasts a request there. Put `bytes()` in a bucket or a database.');
     const exclusive = options.overwrite ? 0 : constants.COPYFILE_EXCL;
     return copyFile(this.#path, path, constants.COPYFILE_FICLONE | exclusive);
   }

@@ -3,6 +3,8 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ChainringError } from '@chainring/dispatcher';
 import { ControllerDeclaration } from '../declare/controller.js';
+import { isBundled } from '../runtime/libraries.cjs';
+import { unsupported } from '../runtime/unsupported.js';
 import type { AnyController } from '../types/parent.js';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
@@ -17,6 +19,12 @@ const PASSED_OVER = /\.(d|test|spec)\.[cm]?[jt]sx?$|(^|\/)([._]|node_modules\/)/
  * ```
  */
 export async function findControllers(folder: string | URL): Promise<AnyController[]> {
+  if (isBundled) {
+    throw unsupported(
+      '`findControllers` cannot work in a bundle, which holds only the modules that are imported by name.',
+      'Import the controllers, and list them in `controllers`.',
+    );
+  }
   const top = folder instanceof URL || folder.startsWith('file:') ? fileURLToPath(folder) : resolve(folder);
   const refuse = (message: string, cause?: unknown): never => {
     throw new ChainringError('CHAINRING_NO_CONTROLLERS', message, {

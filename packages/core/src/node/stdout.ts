@@ -1,6 +1,7 @@
 import type Pino from 'pino';
 import type { DestinationStream } from 'pino';
 import { load } from '../runtime/load.js';
+import { runtime } from '../runtime/runtime.js';
 
 /** A pipe keeps a write of up to 4 KiB whole, so that the lines of several workers do not mix. */
 const BATCH_LENGTH = 4000;
@@ -12,6 +13,8 @@ let shared: DestinationStream | undefined;
  * every line, which is most of what logging costs. What is pending is also written when the process exits.
  */
 export function batchedStdout(): DestinationStream {
+  // A Worker's log is its console, and a write that is put off may never happen.
+  if (runtime === 'workerd') return { write: (line) => console.log(line.trimEnd()) };
   // Something, such as a test runner, is capturing the output.
   if (Object.hasOwn(process.stdout, 'write')) return process.stdout;
   if (shared !== undefined) return shared;

@@ -89,7 +89,9 @@ class EventStream extends LateAnswer {
       },
     });
     const beat = (): unknown => stream.readableLength === 0 && stream.push(':\n\n');
-    const timer = this.heartbeatMs > 0 ? setInterval(beat, this.heartbeatMs).unref() : undefined;
+    const timer = this.heartbeatMs > 0 ? setInterval(beat, this.heartbeatMs) : undefined;
+    // On workerd a timer may be a plain number.
+    timer?.unref?.();
     return Promise.resolve(stream.on('error', () => {}));
   }
 }

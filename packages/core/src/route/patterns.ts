@@ -1,5 +1,6 @@
 import { ChainringError, type Table } from '@chainring/dispatcher';
 import type { AppAction } from '../graph/app-action.js';
+import { compilesOnDemand } from '../runtime/unsupported.js';
 import { Router } from './router.js';
 
 /** The `pattern` endpoints of one app. */
@@ -9,8 +10,8 @@ export class Patterns {
   readonly #shapes = new Map<AppAction, Map<string, string>>();
   /** Every method that some endpoint names. */
   readonly #methods: readonly string[];
-  /** A tree for each set of endpoints that has been in play, by their places in `#endpoints`. */
-  readonly #routers = new Map<string, Router<AppAction>>();
+  /** A tree for each method, and for `*`, which is all others. A route holds the endpoints that have its shape. */
+  readonly #routers = new Map<string, Router<AppAction[]>>();
 
   /** Nothing for an app without any, which then never loads find-my-way. */
   static of(actions: readonly AppAction[]): Patterns | undefined {
@@ -33,6 +34,7 @@ export class Patterns {
         byShape.set(shape, [...rivals, endpoint]);
       }
     }
+    if (!compilesOnDemand) for (const method of [...this.#methods, '*']) this.#router(method);
   }
 
   /** The most specific endpoint for the method whose conditions hold. */
@@ -41,15 +43,14 @@ export class Patterns {
     segments: readonly string[],
     holds: (action: AppAction) => boolean,
   ): { endpoint: AppAction; captures: (string | undefined)[] } | undefined {
-    const known = this.#methods.includes(method) ? method : '*';
-    const failed: AppAction[] = [];
-    for (;;) {
-      const found = this.#router(known, failed).find(segments);
-      if (found === undefined) return undefined;
-      const { store: endpoint, params } = found;
-      if (holds(endpoint)) return { endpoint, captures: endpoint.captureNames.map((name) => params[name!]) };
-      failed.push(endpoint);
-    }
+    const router = this.#router(this.#methods.includes(method) ? method : '*');
+    const found = router.findAccepted(segments, (rivals) => rivals.some(holds));
+    if (found === undefined) return undefined;
+    const { store: rivals, params } = found;
+    const endpoint = rivals.find(holds)!;
+    // The tree has the pattern of the first rival, whose captures may have other names.
+    const values = rivals[0]!.captureNames.map((name) => params[name!]);
+    return { endpoint, captures: endpoint.captureNames.map((_, index) => values[index]) };
   }
 
   allow(segments: readonly string[], holds: (action: AppAction) => boolean): string[] {
@@ -65,17 +66,17 @@ export class Patterns {
     return { title: 'Loaded Pattern actions', headers: ['Pattern', 'Private'], rows };
   }
 
-  #router(method: string, without: readonly AppAction[]): Router<AppAction> {
-    const key = [method, ...without.map((action) => this.#endpoints.indexOf(action))].join();
-    let router = this.#routers.get(key);
+  #router(method: string): Router<AppAction[]> {
+    let router = this.#routers.get(method);
     if (router !== undefined) return router;
-    this.#routers.set(key, (router = new Router()));
-    const taken = new Set<string>();
+    this.#routers.set(method, (router = new Router()));
+    const byShape = new Map<string, AppAction[]>();
     for (const endpoint of this.#endpoints) {
-      if (without.includes(endpoint) || (endpoint.attributes.methods && !endpoint.serves(method))) continue;
+      if (endpoint.attributes.methods && !endpoint.serves(method)) continue;
       for (const [shape, pattern] of this.#shapes.get(endpoint)!) {
-        if (!taken.has(shape)) router.add(pattern, endpoint);
-        taken.add(shape);
+        const rivals = byShape.get(shape) ?? [];
+        if (rivals.push(endpoint) === 1) router.offer(pattern, rivals);
+        byShape.set(shape, rivals);
       }
     }
     return router;
@@ -88,6 +89,7 @@ export class Patterns {
     try {
       alone.add(pattern, endpoint);
     } catch (thrown) {
+      if (thrown instanceof ChainringError) throw thrown;
       throw badPattern(endpoint, (thrown as Error).message);
     }
     const { params } = alone.routes[0]!;

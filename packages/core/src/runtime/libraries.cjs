@@ -1,7 +1,7 @@
 // The dependencies that are loaded at their first use. This file is CommonJS because a `require` of a literal
 // name is the one form that is synchronous, runs only when called, and is followed by a bundler.
 /* eslint-disable @typescript-eslint/no-require-imports */
-module.exports = {
+exports.libraries = {
   '@exodus/bytes/encoding.js': () => require('@exodus/bytes/encoding.js'),
   '@fastify/busboy': () => require('@fastify/busboy'),
   'ajv-formats': () => require('ajv-formats'),
@@ -19,3 +19,6 @@ module.exports = {
   pino: () => require('pino/pino.js'),
   'range-parser': () => require('range-parser'),
 };
+
+// In a bundle, `__filename` is the bundle's or is not there.
+exports.isBundled = typeof __filename !== 'string' || !__filename.endsWith('libraries.cjs');

@@ -1,3 +1,4 @@
 /** For each dependency's name, a function that loads it. */
-declare const libraries: Readonly<Record<string, () => unknown>>;
-export = libraries;
+export const libraries: Readonly<Record<string, () => unknown>>;
+/** Whether Chainring runs as part of a bundle. */
+export const isBundled: boolean;

@@ -1,4 +1,7 @@
-import libraries from './libraries.cjs';
+import { createRequire } from 'node:module';
+import { isBundled, libraries } from './libraries.cjs';
+import { runtime } from './runtime.js';
+import { prepareWorkerd } from './workerd.js';
 
 const globals = globalThis as { require?: unknown };
 const loaded = new Map<string, unknown>();
@@ -12,8 +15,9 @@ const loaded = new Map<string, unknown>();
  */
 export function load(name: string): unknown {
   if (loaded.has(name)) return loaded.get(name);
-  const lends = !('require' in globals);
-  if (lends) globals.require = (id: string) => process.getBuiltinModule(id) ?? notFound(id);
+  prepareWorkerd();
+  const lends = isBundled && !('require' in globals);
+  if (lends) globals.require = requireExternal;
   try {
     loaded.set(name, libraries[name]!());
   } finally {
@@ -22,8 +26,13 @@ export function load(name: string): unknown {
   return loaded.get(name);
 }
 
-function notFound(id: string): never {
-  throw Object.assign(new Error(`Cannot find module '${id}'`), { code: 'MODULE_NOT_FOUND' });
+/** Node's own modules, and the packages that were left out of the bundle. */
+function requireExternal(id: string): unknown {
+  const builtin = process.getBuiltinModule(id);
+  if (builtin !== undefined) return builtin;
+  // By its compatibility date, workerd may lack `worker_threads`, which pino loads but needs only for a transport.
+  if (runtime === 'workerd' && id.endsWith('worker_threads')) return {};
+  return createRequire(process.argv[1] || '/')(id);
 }
 
 function lazy<Module>(name: string): () => Module {

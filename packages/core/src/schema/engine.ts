@@ -2,8 +2,10 @@ import type { _, Ajv2020, ValidateFunction } from 'ajv/dist/2020.js';
 import { typeMatches } from '../http/media-type.js';
 import { Upload } from '../http/upload.js';
 import { load } from '../runtime/load.js';
+import { compilesOnDemand, generating } from '../runtime/unsupported.js';
 import { refinedKeyword, requiredInResult } from './keywords.js';
 import type { Node, Normalized, UploadRule, Vocabulary } from './normalize.js';
+import { testedNodes } from './tested-nodes.js';
 
 /** `first` stops at a fault and `all` goes on, and both fill in defaults. `test` changes nothing. */
 export type Mode = 'first' | 'all' | 'test';
@@ -61,19 +63,32 @@ export function compileNode(
 ): ValidateFunction {
   const engine = engineFor(mode, namesInherited, excusesWriteOnly);
   engine.compiles++;
-  return engine.ajv.compile(typeof node === 'boolean' ? node : { ...node, $defs });
+  return generating('A JSON Schema', () =>
+    engine.ajv.compile(typeof node === 'boolean' ? node : { ...node, $defs }),
+  );
 }
 
-/** Gives a test of whether a value fits one node of a schema. A node is compiled on its first use. */
+/** Gives a test of whether a value fits one node of a schema. A node is compiled on its first use, if it can be. */
 export function testerOf(
   schema: Normalized,
   excusesWriteOnly = false,
 ): (node: Node, value: unknown) => boolean {
+  if (!compilesOnDemand) return compiledTester(schema, excusesWriteOnly);
   const tests = new Map<Node, ValidateFunction>();
   return (node, value) => {
     if (!tests.has(node)) tests.set(node, compileNode(schema, node, 'test', excusesWriteOnly));
     return tests.get(node)!(value);
   };
+}
+
+/** `testerOf`, with every test compiled at once. A node that is not the schema's own is found by its text. */
+function compiledTester(schema: Normalized, excusesWriteOnly: boolean): ReturnType<typeof testerOf> {
+  const tests = new Map<Node | string, ValidateFunction>();
+  for (const node of testedNodes(schema, excusesWriteOnly)) {
+    const test = compileNode(schema, node, 'test', excusesWriteOnly);
+    tests.set(node, test).set(JSON.stringify(node), test);
+  }
+  return (node, value) => (tests.get(node) ?? tests.get(JSON.stringify(node))!)(value);
 }
 
 function checkUpload({ types, minSize, maxSize, nullable }: UploadRule, value: unknown): boolean {

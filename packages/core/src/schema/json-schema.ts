@@ -1,5 +1,6 @@
 import type { ValidateFunction } from 'ajv';
 import type { FieldError } from '../http/http-error.js';
+import { compilesOnDemand } from '../runtime/unsupported.js';
 import { toFieldErrors } from './ajv-errors.js';
 import { coerce } from './coerce.js';
 import { compileNode, testerOf, vocabulary } from './engine.js';
@@ -18,6 +19,12 @@ import { Shape } from './shape.js';
 const MAX_VALUES_FOR_ALL_ERRORS = 5000;
 const MAX_RECURSION_FOR_ALL_ERRORS = 6;
 
+/** For a schema with write-only fields: its twin for results, in which they are not required. */
+interface ForResults {
+  readonly twin: JsonSchema;
+  readonly outline: Outline;
+}
+
 export class JsonSchema implements Compiled {
   readonly unchecked: readonly string[];
   readonly knowsFields = true;
@@ -25,14 +32,16 @@ export class JsonSchema implements Compiled {
   readonly #shape: Shape;
   readonly #validate: ValidateFunction;
   #validateAll: ValidateFunction | undefined;
-  /** For a schema with write-only fields: its twin for results, in which they are not required. */
-  #forResults: { readonly twin: JsonSchema; readonly outline: Outline } | undefined;
+  #forResults: ForResults | undefined;
 
   private constructor(schema: Normalized, excusesWriteOnly: boolean) {
     this.#schema = schema;
     this.unchecked = schema.unchecked;
     this.#validate = compileNode(schema, schema.root, 'first', excusesWriteOnly);
     this.#shape = Shape.of({ schema, fits: testerOf(schema, excusesWriteOnly), excusesWriteOnly });
+    if (compilesOnDemand) return;
+    this.#validatorOfAll();
+    if (schema.hasWriteOnly && !excusesWriteOnly) this.#twinForResults();
   }
 
   static of(source: object): JsonSchema {
@@ -48,13 +57,20 @@ export class JsonSchema implements Compiled {
 
   output(result: unknown): Validation {
     if (!this.#schema.hasWriteOnly) return this.#checkResult(result);
-    if (this.#forResults === undefined) {
-      const twin = new JsonSchema(this.#schema, true);
-      this.#forResults = { twin, outline: jsonOutline(twin.#shape.document) };
-    }
-    const { twin, outline } = this.#forResults;
+    const { twin, outline } = this.#twinForResults();
     const checked = twin.#checkResult(result);
     return checked.ok ? dropWriteOnly(checked.value, checked.value, outline) : checked;
+  }
+
+  #twinForResults(): ForResults {
+    if (this.#forResults !== undefined) return this.#forResults;
+    const twin = new JsonSchema(this.#schema, true);
+    return (this.#forResults = { twin, outline: jsonOutline(twin.#shape.document) });
+  }
+
+  #validatorOfAll(): ValidateFunction {
+    const { schema, excusesWriteOnly } = this.#shape.document;
+    return (this.#validateAll ??= compileNode(schema, schema.root, 'all', excusesWriteOnly));
   }
 
   #checkResult(result: unknown): Validation {
@@ -69,12 +85,7 @@ export class JsonSchema implements Compiled {
     const schema = this.#schema;
     let validate = this.#validate;
     if (isSmall(value, schema.isRecursive ? MAX_RECURSION_FOR_ALL_ERRORS : Infinity)) {
-      validate = this.#validateAll ??= compileNode(
-        schema,
-        schema.root,
-        'all',
-        this.#shape.document.excusesWriteOnly,
-      );
+      validate = this.#validatorOfAll();
       validate(value);
     }
     return toFieldErrors(validate.errors ?? this.#validate.errors!, place);

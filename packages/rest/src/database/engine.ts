@@ -26,17 +26,18 @@ export function unavailable(cause: unknown): HttpError {
   });
 }
 
-/** Drivers are the application's dependencies, so only the one in use is loaded. */
-export async function loadDriver<Driver>(
-  name: string,
-  loading: Promise<{ default: Driver }>,
-): Promise<Driver> {
-  try {
-    return (await loading).default;
-  } catch (cause) {
-    if ((cause as { code?: unknown }).code !== 'ERR_MODULE_NOT_FOUND') throw cause;
-    throw new ChainringError('CHAINRING_DATABASE_NO_DRIVER', `The driver \`${name}\` is not installed.`, {
-      remedy: `Run \`npm install ${name}\`.`,
-    });
-  }
+/** Says that a driver is missing, for the error of its `import`. Drivers are the application's dependencies. */
+export function noDriver(name: string, cause: unknown): never {
+  if (!String((cause as { code?: unknown }).code).endsWith('MODULE_NOT_FOUND')) throw cause;
+  throw new ChainringError('CHAINRING_DATABASE_NO_DRIVER', `The driver \`${name}\` is not installed.`, {
+    remedy: `Run \`npm install ${name}\`.`,
+  });
+}
+
+/** Throws on a runtime where a driver cannot work. Each is named as its `navigator.userAgent` begins. */
+export function refuseOn(runtimes: readonly string[], what: string, remedy: string): void {
+  const { navigator } = globalThis as { navigator?: { userAgent?: string } };
+  const found = runtimes.find((name) => navigator?.userAgent?.startsWith(name));
+  if (found === undefined) return;
+  throw new ChainringError('CHAINRING_UNSUPPORTED_RUNTIME', `${what} cannot work on ${found}.`, { remedy });
 }

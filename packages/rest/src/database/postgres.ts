@@ -1,6 +1,6 @@
 import { PostgresDialect, sql, type PostgresPool, type PostgresPoolClient } from 'kysely';
 import type { Pool, PoolClient } from 'pg';
-import { loadDriver, unavailable, type Engine } from './engine.js';
+import { noDriver, refuseOn, unavailable, type Engine } from './engine.js';
 
 /** A broken connection (but not 08P01, a malformed query), or a server that is ending the session. */
 const SESSION_ENDED = /^(?:080|57P0)/;
@@ -43,8 +43,22 @@ function guarded(pool: Pool, limitMs: () => number | undefined): PostgresPool {
   };
 }
 
+async function loadPg(): Promise<typeof import('pg').default> {
+  // In an ESM bundle `require` is the bundler's stand-in, which asks a global one for Node's own modules. The
+  // global stays, because pg asks for some of them only when it connects.
+  if (typeof require === 'function')
+    (globalThis as { require?: unknown }).require ??= process.getBuiltinModule;
+  // With `catch` right on the `import`, a bundler goes on if pg is not installed.
+  return (await import('pg').catch((cause: unknown) => noDriver('pg', cause))).default;
+}
+
 export async function postgres(url: string, timeoutMs: number, poolSize: number): Promise<Engine> {
-  const pg = await loadDriver('pg', import('pg'));
+  refuseOn(
+    ['Cloudflare-Workers'],
+    '`openDatabase`, whose connections outlast a request,',
+    'Make a Kysely instance in each request.',
+  );
+  const pg = await loadPg();
   const types = new pg.TypeOverrides();
   types.setTypeParser(INT8, readInt8);
   const pool = new pg.Pool({

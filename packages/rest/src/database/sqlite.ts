@@ -5,7 +5,10 @@ import { ChainringError } from '@chainring/core';
 import type BetterSqlite from 'better-sqlite3';
 import { CompiledQuery, SqliteDialect, SqliteDriver } from 'kysely';
 import type { DatabaseConnection, TransactionSettings } from 'kysely';
-import { loadDriver, unavailable, type Engine } from './engine.js';
+import { noDriver, refuseOn, unavailable, type Engine } from './engine.js';
+
+/** A bundler does not follow an `import` of a variable. A native addon must stay in node_modules. */
+const DRIVER = 'better-sqlite3';
 
 /** Waits for another process's lock on a timer. SQLite's own busy timeout would stop the event loop. */
 async function whenFree<Result>(timeoutMs: number, attempt: () => Result | Promise<Result>): Promise<Result> {
@@ -80,7 +83,14 @@ class PatientDriver extends SqliteDriver {
 }
 
 export async function sqlite(file: string, timeoutMs: number): Promise<Engine> {
-  const Sqlite = await loadDriver('better-sqlite3', import('better-sqlite3'));
+  refuseOn(
+    ['Bun', 'Deno', 'Cloudflare-Workers'],
+    "`openDatabase` with SQLite, whose driver is one of Node's native addons,",
+    "Use Node, or make a Kysely instance with a dialect for this runtime's database.",
+  );
+  const { default: Sqlite } = (await import(DRIVER).catch((cause: unknown) => noDriver(DRIVER, cause))) as {
+    default: typeof BetterSqlite;
+  };
   mkdirSync(dirname(file), { recursive: true });
   const database = new Sqlite(file, { timeout: 0 });
   try {

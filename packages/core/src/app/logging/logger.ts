@@ -1,6 +1,8 @@
 import type Pino from 'pino';
 import type { Logger } from 'pino';
+import { isBundled } from '../../runtime/libraries.cjs';
 import { load } from '../../runtime/load.js';
+import { unsupported } from '../../runtime/unsupported.js';
 import type { AppOptions } from '../options.js';
 import type { Platform } from '../platform.js';
 import { redactor } from './redact.js';
@@ -19,6 +21,18 @@ export function createLogger(
   const pino = load('pino') as typeof Pino;
   if (given === false) return pino({ enabled: false }, { write() {} });
   const options = given === true ? {} : given;
+  // A bundler's plugin for pino writes those files, and names them in this global.
+  if (
+    isBundled &&
+    'transport' in options &&
+    options.transport &&
+    !('__bundlerPathsOverrides' in globalThis)
+  ) {
+    throw unsupported(
+      "The logger's `transport` cannot work in a bundle, which lacks the files that pino runs in a thread.",
+      'Log to standard output, or pass a pino logger that writes to a stream.',
+    );
+  }
   const log =
     'child' in options
       ? options.child({})

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { runtime } from '../../runtime/runtime.js';
 
 /** Fields that Node has had since before version 1, but does not document. */
 interface Unsent {
@@ -25,7 +26,12 @@ const SMALL = 8192;
 export function endInOneWrite(outgoing: ServerResponse, body: string, byteLength: unknown): void {
   const unsent = outgoing as Unsent;
   const head = unsent._header;
-  const waiting = typeof head === 'string' && unsent._headerSent === false && unsent._hasBody === true;
+  // Other runtimes have these fields too, but do not send what is in them.
+  const waiting =
+    runtime === 'node' &&
+    typeof head === 'string' &&
+    unsent._headerSent === false &&
+    unsent._hasBody === true;
   // The head is written as Latin-1, which only ASCII shares with UTF-8.
   if (waiting && !outgoing.chunkedEncoding && body.length <= SMALL && byteLength === String(body.length)) {
     unsent._header = head + body;

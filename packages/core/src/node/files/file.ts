@@ -4,6 +4,7 @@ import { ChainringError } from '@chainring/dispatcher';
 import { checkOptions, FLAG, LOCATION, STRING, TEXT, type Rules } from '@chainring/internal';
 import { HttpError } from '../../http/http-error.js';
 import type { Answer } from '../../response/answer.js';
+import { refuseOnWorkerd } from '../../runtime/unsupported.js';
 import { FileAnswer } from './file-answer.js';
 import { locate, toPath, unlessAbsent } from './locate.js';
 
@@ -37,6 +38,7 @@ export async function file(
   name: string | URL | readonly string[],
   options: FileOptions = {},
 ): Promise<Answer> {
+  refuseOnWorkerd('`file`', 'Return the Response of an assets binding, such as `c.env.ASSETS.fetch(url)`.');
   // A `root` from a setting that is missing must not leave the client's name free to be any path.
   checkOptions('`file`', options, RULES, Object.hasOwn(options ?? {}, 'root') ? ['root'] : []);
   const { root, dotfiles = false } = options;

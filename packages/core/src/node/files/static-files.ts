@@ -4,6 +4,7 @@ import { ChainringError, type Dispatcher } from '@chainring/dispatcher';
 import { checkOptions, FLAG, LOCATION, STRING, TEXT, type Rules } from '@chainring/internal';
 import { checkHeader } from '../../http/headers.js';
 import type { LateAnswer } from '../../response/answer.js';
+import { refuseOnWorkerd } from '../../runtime/unsupported.js';
 import type { ActionInfo } from '../../types/action-info.js';
 import type { App } from '../../types/app.js';
 import type { RequestContext } from '../../types/context.js';
@@ -39,6 +40,7 @@ const RULES: Rules<StaticFilesOptions> = {
  * a guard, call `file(c.args, { root })` in an endpoint.
  */
 export function staticFiles(options: StaticFilesOptions): Plugin {
+  refuseOnWorkerd('`staticFiles`', "Serve the folder as the Worker's static assets.");
   checkOptions('`staticFiles`', options, RULES, ['root']);
   const { prefix = '/', index = 'index.html', dotfiles = false, cacheControl = 'no-cache' } = options;
   const root = folderOf(options.root);

@@ -3,6 +3,7 @@ import { formatTable } from '@chainring/dispatcher';
 import { LONGEST_TIMER, within } from '@chainring/internal';
 import type { AppState } from '../../app/app-state.js';
 import { stateOf } from '../../app/states.js';
+import { refuseOnWorkerd } from '../../runtime/unsupported.js';
 import type { ListenOptions, ShutdownOptions } from '../../types/listen.js';
 import { Listener, type Serving } from './listener.js';
 import { onSignal } from './signals.js';
@@ -24,6 +25,7 @@ export class Lifecycle {
   constructor(readonly app: AppState) {}
 
   async listen(options: ListenOptions): Promise<{ url: string }> {
+    refuseOnWorkerd('`listen`', 'Write `export default { fetch: app.fetch }`.');
     const { app } = this;
     if (this.#closed !== undefined) {
       await this.#closed.catch(() => {});

@@ -1,8 +1,11 @@
-import cluster, { type Worker } from 'node:cluster';
+import type { Worker } from 'node:cluster';
 import { availableParallelism } from 'node:os';
 import { ChainringError } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
 import type { Serving } from './listener.js';
+
+// A bundler would move an `import` to the top of the bundle, which then fails to load where there is no such module.
+const cluster = process.getBuiltinModule('node:cluster') as unknown as typeof import('node:cluster').default;
 
 /** What a worker tells the primary once it has tried to listen. */
 interface Report {

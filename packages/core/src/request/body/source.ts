@@ -4,6 +4,7 @@ import { LONGEST_TIMER } from '@chainring/internal';
 import type { Exchange } from '../../http/exchange.js';
 import { HttpError, quote } from '../../http/http-error.js';
 import { load } from '../../runtime/load.js';
+import { runtime } from '../../runtime/runtime.js';
 import type { BodyLimits } from '../settings.js';
 import { badBody, cutShort, overLimit } from './refusals.js';
 
@@ -75,7 +76,11 @@ export class BodySource {
     }
     if (raw.readableEnded) return this.#end();
     if (raw.destroyed) return this.fail(cutShort());
-    if (limits.bodyTimeoutMs <= LONGEST_TIMER && untimed.push(this) === 1) setImmediate(startClocks);
+    if (limits.bodyTimeoutMs <= LONGEST_TIMER) {
+      // On workerd a timer ends with the request that set it, so requests cannot share one.
+      if (runtime === 'workerd') this.startClock();
+      else if (untimed.push(this) === 1) setImmediate(startClocks);
+    }
 
     const broken = (cause?: unknown): void => {
       if (!raw.readableEnded && this.#sink !== undefined) this.fail(cutShort(cause));
