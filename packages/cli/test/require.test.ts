@@ -260,3 +260,8 @@ test('from the command line', async () => {
     stderr: expect.stringContaining('CHAINRING_USAGE'),
   });
 }, 180_000);
+
+test('--below written as a glob covers the path itself', () => {
+  const app = site((root) => root.get('api', ok));
+  expect(run(app, '--require /token --below /api/*').open).toEqual(['/api']);
+});

@@ -49,6 +49,8 @@ describe('a look-up that found nobody', () => {
     ['a query that was not run', () => sql`select 1`],
     ["a query's result", () => sql`select 1 where 0`.execute(sqlite())],
     ["a query's result", () => ({ command: 'SELECT', rowCount: 0, rows: [] })],
+    ["a query's result", () => ({ numAffectedRows: undefined, rows: [] })],
+    ["a query's result", () => ({ columns: ['id'], rows: [], rowsAffected: 0 })],
     ['an error', () => new Error('jwt expired')],
     ['the Response', () => new Response(null, { status: 401 })],
   ])('and gives %s is an error', async (what, findUser) => {
@@ -75,11 +77,14 @@ describe('a look-up that found nobody', () => {
   });
 });
 
-test('a promise in `c.user` is awaited, and the links give no warning', async () => {
+test('a promise in `c.user` is awaited, and only the promise is warned of', async () => {
   expect(await guarded({ user: async () => undefined }).statuses()).toEqual([401, 401]);
-  for (const user of [async () => ({ roles: ['admin'] }), () => ({ roles: ['admin'] })]) {
+  for (const [user, warned] of [
+    [async () => ({ roles: ['admin'] }), ['CHAINRING_PROMISE_IN_STASH']],
+    [() => ({ roles: ['admin'] }), []],
+  ]) {
     const { statuses, codes } = guarded({ user });
-    expect([await statuses(), codes]).toEqual([[200, 200], []]);
+    expect([await statuses(), codes]).toEqual([[200, 200], warned]);
   }
 });
 

@@ -51,7 +51,9 @@ function readingsOf(path: string, basePath: string): Prefix[] {
       remedy: 'Give the start of a URL, with no host or query: --below /api.',
     });
   }
-  const prefix = read.segments.map((segment) => (/^(\*|\{.+\})$/.test(segment) ? null : segment));
+  // `/api/*` is how a glob says "below /api", and must not leave `/api` itself unchecked.
+  const written = read.segments.at(-1) === '*' ? read.segments.slice(0, -1) : read.segments;
+  const prefix = written.map((segment) => (/^(\*|\{.+\})$/.test(segment) ? null : segment));
   const base = basePath.split('/').slice(1).map(decodeURIComponent);
   const hasBase = base.length > 0 && base.every((segment, at) => segment === prefix[at]);
   return hasBase ? [prefix, prefix.slice(base.length)] : [prefix];

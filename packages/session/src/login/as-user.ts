@@ -1,6 +1,9 @@
 import { ChainringError, type RequestContext } from '@chainring/core';
 import type { Found, User } from '../session/types.js';
 
+/** What stands beside `rows` in the result of a query, by pg, Kysely, libSQL and others. */
+const RESULT_KEYS = ['rowCount', 'numAffectedRows', 'rowsAffected', 'fields', 'columns'];
+
 /** The apps that have been told of an empty user. */
 const warned = new WeakSet<object>();
 
@@ -43,7 +46,7 @@ function mistakeIn(found: unknown): string | undefined {
   if (isPromise(found)) return 'a promise';
   if ('executeTakeFirst' in found || 'toOperationNode' in found) return 'a query that was not run';
   const isResult = 'rows' in found && Array.isArray(found.rows);
-  return isResult && ('rowCount' in found || Object.keys(found).length === 1)
+  return isResult && (RESULT_KEYS.some((key) => key in found) || Object.keys(found).length === 1)
     ? "a query's result"
     : undefined;
 }
