@@ -172,6 +172,7 @@ for (const target of targets) {
       expect(await bodyOf('/check/json', { json: { ...book, extra: 1 } })).toEqual(book);
       expect(await faults('/check/json', { json: { title: '', mail: 'x' } })).toEqual([400, 'title', 'mail']);
       expect(await bodyOf('/check/query?page=2')).toEqual({ page: 2 });
+      expect(await bodyOf('/check/params?days=3')).toEqual({ days: 3 });
       expect(await faults('/check/query?page=0')).toEqual([400, 'page']);
       expect(await bodyOf('/check/zod', { json: { title: 'a', year: 1 } })).toEqual({ title: 'a', year: 1 });
       expect(await faults('/check/zod', { json: { title: '' } })).toEqual([400, 'title', 'year']);
@@ -199,6 +200,7 @@ for (const target of targets) {
       expect((await ask('/check/condition', { json: { ships: true } })).status).toBe(400);
       expect(await bodyOf('/check/account')).toEqual({ name: 'Ann' });
       expect(await bodyOf('/check/zod-account')).toEqual({ name: 'Ann' });
+      expect(await bodyOf('/check/other')).toEqual({ kind: 'cat', lives: 9 });
       expect((await ask('/check/broken')).status).toBe(500);
       await logged('CHAINRING_BAD_RESULT');
     });

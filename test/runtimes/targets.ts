@@ -60,6 +60,8 @@ export interface Target {
   readonly runtime: 'node' | 'bun' | 'deno' | 'workerd';
   readonly serve: 'listen' | 'bun' | 'deno' | 'worker';
   readonly format?: 'esm' | 'cjs';
+  /** The compatibility date of workerd. */
+  readonly date?: string;
 }
 
 export const targets: Target[] = [
@@ -70,7 +72,8 @@ export const targets: Target[] = [
   { name: 'Bun.serve', runtime: 'bun', serve: 'bun' },
   { name: 'Deno, by listen', runtime: 'deno', serve: 'listen' },
   { name: 'Deno.serve', runtime: 'deno', serve: 'deno' },
-  { name: 'workerd', runtime: 'workerd', serve: 'worker', format: 'esm' },
+  { name: 'workerd', runtime: 'workerd', serve: 'worker', format: 'esm', date: '2026-04-01' },
+  { name: 'workerd, at its oldest', runtime: 'workerd', serve: 'worker', format: 'esm', date: '2025-09-15' },
 ];
 
 export const canRun = ({ runtime, format }: Target): boolean => hasTools || (runtime === 'node' && !format);
@@ -93,7 +96,7 @@ export interface Running {
 
 /** Starts one of the app's modules, and waits until it says that it serves. */
 export async function start(
-  { runtime, serve, format }: Target,
+  { runtime, serve, format, date }: Target,
   entry: string,
   env: Record<string, string> = {},
   lacking: string[] = [],
@@ -108,6 +111,7 @@ export async function start(
       DENO_NO_UPDATE_CHECK: '1',
       NO_COLOR: '1',
       SERVE: serve,
+      COMPATIBILITY_DATE: date,
       FOLDER: project,
       ...env,
     },

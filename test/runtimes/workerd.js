@@ -3,11 +3,11 @@ import { dirname } from 'node:path';
 import { Miniflare } from 'miniflare';
 
 const [, , scriptPath] = process.argv;
-const { FOLDER, DATABASE_URL = '' } = process.env;
+const { COMPATIBILITY_DATE, FOLDER, DATABASE_URL = '' } = process.env;
 const miniflare = new Miniflare({
   modules: [{ type: 'ESModule', path: scriptPath }],
   modulesRoot: dirname(scriptPath),
-  compatibilityDate: '2026-04-01',
+  compatibilityDate: COMPATIBILITY_DATE,
   compatibilityFlags: ['nodejs_compat', 'enable_request_signal'],
   bindings: { GREETING: 'Hello from a binding', FOLDER, DATABASE_URL },
   host: '127.0.0.1',

@@ -14,7 +14,7 @@ import {
   rateLimit,
   sse,
 } from 'chainring';
-import { openApi, restController, simpleCrud } from 'chainring/rest';
+import { openApi, restController, simpleCrud, validateRequestParams } from 'chainring/rest';
 import { hashPassword, requireUser, sessions, verifyPassword } from 'chainring/session';
 import { chain, defineController, stash } from 'chainring/sugar';
 import { z } from 'zod';
@@ -121,11 +121,24 @@ function schemas(root) {
     const { value, errors } = await c.req.validate(form);
     return { value, errors };
   });
+  check.get('params', (c) => validateRequestParams(c, { days: { type: 'Int', required: true } }));
+  // A Standard Schema of a library that Chainring knows only by its JSON Schema.
+  const described = {
+    vendor: 'other',
+    version: 1,
+    validate: (value) => ({ value }),
+    jsonSchema: { output: () => pet },
+  };
+  check.get('other', { response: { '~standard': described } }, () => ({
+    kind: 'cat',
+    lives: 9,
+    internal: 1,
+  }));
   check.get('late', () => {
     try {
       return compileSchema(object({ late: text }))({ late: 'yes' });
     } catch (error) {
-      return { code: error.cause?.code ?? error.code };
+      return { code: error.code };
     }
   });
 }

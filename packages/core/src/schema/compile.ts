@@ -28,6 +28,7 @@ export function compiled(
   try {
     if (found === undefined) byObject.set(schema, (found = compileAnew(schema)));
   } catch (cause) {
+    if (cause instanceof ChainringError && cause.code === 'CHAINRING_UNSUPPORTED_RUNTIME') throw cause;
     const problem = (cause as Error).message.split('\n')[0]!;
     throw new ChainringError(
       'CHAINRING_BAD_SCHEMA',

@@ -1,5 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { FieldError } from '../http/http-error.js';
+import { compilesOnDemand } from '../runtime/unsupported.js';
 import { coerce } from './coerce.js';
 import { normalize, type Normalized } from './normalize.js';
 import { keepDeclared, NO_BRANCH } from './outline/declared.js';
@@ -37,6 +38,13 @@ export class StandardSchema implements Compiled {
     this.#schema = schema;
     this.#outputShape = strips ? null : shapeOf(describe(standard, 'output'));
     this.knowsFields = strips || this.#outputShape !== null || isArkType(schema, standard.vendor);
+    // The filter for any other library's results has validators of ours.
+    if (!compilesOnDemand && !strips && !isArkType(schema, standard.vendor)) this.#resultFilter();
+  }
+
+  #resultFilter(): ResultFilter {
+    const { standard } = this;
+    return (this.#filter ??= resultFilter(this.#schema, standard.vendor, () => describe(standard, 'output')));
   }
 
   input(input: unknown, source: Source): Validation | Promise<Validation> {
@@ -47,10 +55,7 @@ export class StandardSchema implements Compiled {
   }
 
   output(result: unknown): Validation | Promise<Validation> {
-    const { standard } = this;
-    const filter = (this.#filter ??= resultFilter(this.#schema, standard.vendor, () =>
-      describe(standard, 'output'),
-    ));
+    const filter = this.#resultFilter();
     const filtered = this.#filterResult(result, filter);
     if (filtered instanceof Promise || filtered.ok || filter.writeOnly === undefined) return filtered;
     const restored = restoreWriteOnly(result);

@@ -1,5 +1,6 @@
 import { ChainringError, compileSchema, type Infer, type RequestContext, type Schema } from '@chainring/core';
 import { isStorable, TYPES, type TypeName, type ValueOfType } from '../data/column-types.js';
+import { compileAhead } from '../data/compile-ahead.js';
 import { refuseFields, type Faults } from '../wire/errors.js';
 
 interface Param {
@@ -15,6 +16,8 @@ type Values<Params extends Record<string, Param>> = {
   -readonly [Name in keyof Params]:
     ValueOf<Params[Name]['type']> | (Params[Name] extends { readonly required: true } ? never : undefined);
 };
+
+for (const { schema } of Object.values(TYPES)) compileAhead(schema);
 
 function schemaFor(name: string, type: Param['type']): Schema {
   if (typeof type !== 'string') return type;

@@ -1,5 +1,6 @@
 // What a client may write, and whether its columns can hold it.
 import { compileSchema, type Schema } from '@chainring/core';
+import { compileAhead } from '../data/compile-ahead.js';
 import { isStorable, TYPES } from '../data/column-types.js';
 import type { Db, Row } from '../data/database.js';
 import { offers, plainName } from '../data/collection.js';
@@ -49,6 +50,7 @@ export class Input {
     const { settings } = this;
     const partial = this.verb === 'patch' ? this.schema : partialSchema(this.schema);
     if (partial === undefined) return;
+    compileAhead(partial);
     endpoint.before((given) => {
       const c = given as AnyContext;
       onInvalid(c, async (refused) => {

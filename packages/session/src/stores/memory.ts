@@ -54,7 +54,10 @@ export function memoryStore(options: MemoryStoreOptions = {}): SessionStore {
     entries.set(key, entry);
     bytes += entry.bytes;
     while (bytes > maxBytes) entries.pop();
-    sweeper ??= setInterval(sweep, SWEEP_EVERY_MS).unref();
+    if (sweeper !== undefined) return;
+    sweeper = setInterval(sweep, SWEEP_EVERY_MS);
+    // On workerd a timer may be a plain number.
+    sweeper.unref?.();
   }
 
   function sweep(): void {
