@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { withChild, type ChildOptions, type Remote } from '../harness/child.js';
 import { printTable, summary } from '../harness/report.js';
 import { inTurns, median } from '../harness/rounds.js';
@@ -6,6 +7,8 @@ import { atLeast, type Suite, type Target } from '../harness/suite.js';
 import type { AppName, FetchCommands } from './child.js';
 
 const CHILD = new URL('child.js', import.meta.url);
+/** Bun would follow the `paths` of tsconfig.json to the packages' source. */
+const BUILT_PACKAGES = `--tsconfig-override=${fileURLToPath(new URL('../../tsconfig.build.json', import.meta.url))}`;
 const NAMES: AppName[] = ['Chainring', 'Hono', 'Elysia'];
 const TURNS_IN_A_ROUND = 5;
 
@@ -29,7 +32,8 @@ function withChildren<Result>(
 export const fetchInProcess: Suite = async ({ quick, rounds }) => {
   const bun = spawnSync('bun', ['--version'], { encoding: 'utf8' });
   const runtimes: [string, ChildOptions][] = [['Node', {}]];
-  if (bun.status === 0) runtimes.push([`Bun ${bun.stdout.trim()}`, { runtime: 'bun' }]);
+  if (bun.status === 0)
+    runtimes.push([`Bun ${bun.stdout.trim()}`, { runtime: 'bun', flags: [BUILT_PACKAGES] }]);
   else console.log('`bun` is not on the PATH, so `app.fetch` is measured on Node alone.\n');
 
   const targets: Target[] = [];

@@ -21,7 +21,7 @@ export function serveFetch(app: AppState, request: Request, env: unknown): Promi
         "Pass `new Request('http://localhost/path')`.",
       );
     }
-    const exchange = new FetchExchange(request, env);
+    const exchange = new FetchExchange(request, env, app.logs);
     serve(app, exchange);
     return exchange.response();
   } catch (thrown) {
@@ -46,6 +46,8 @@ class FetchExchange implements Exchange {
   constructor(
     readonly request: Request,
     readonly env: unknown,
+    /** Whether the request's log line will ask if its client left. */
+    readonly isLogged: boolean,
   ) {
     const { method } = request;
     this.method = method === 'GET' ? method : method.toUpperCase();
@@ -182,7 +184,8 @@ class FetchExchange implements Exchange {
   }
 
   #finish(): void {
-    this.#answered = !this.aborted;
+    // Bun makes a request's signal at its first use, so it is read only if someone will hear of it.
+    this.#answered = (this.#listeners === undefined && !this.isLogged) || !this.aborted;
     // Cancels an upload that was refused half way.
     this.#body?.destroy();
     if (this.#listeners !== undefined) this.request.signal.removeEventListener('abort', this);
@@ -203,15 +206,20 @@ function toResponse(
   headers: HeaderValues,
   body: string | Uint8Array | ReadableStream | undefined,
 ): Response {
-  let hasList = false;
-  for (const name in headers) hasList ||= typeof headers[name] !== 'string';
-  const init = {
-    status,
-    headers: hasList
-      ? Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one]))
-      : (headers as Record<string, string>),
-  };
+  const response = new Response(body, initFor(status, headers));
+  // Setting them one by one takes Bun half the time that `Response`'s own `headers` option does.
+  const sent = response.headers;
+  for (const name in headers) {
+    const value = headers[name]!;
+    if (typeof value === 'string') sent.set(name, value);
+    else value.forEach((one, index) => (index === 0 ? sent.set(name, one) : sent.append(name, one)));
+  }
+  return response;
+}
+
+function initFor(status: number, headers: HeaderValues): ResponseInit | undefined {
   // Unless it is told that the body is encoded already, workerd encodes it again.
   const isEncoded = runtime === 'workerd' && headers['content-encoding'] !== undefined;
-  return new Response(body, isEncoded ? ({ ...init, encodeBody: 'manual' } as ResponseInit) : init);
+  if (isEncoded) return { status, encodeBody: 'manual' } as ResponseInit;
+  return status === 200 ? undefined : { status };
 }
