@@ -15,7 +15,7 @@ const READ_AHEAD = new ByteLengthQueuingStrategy({ highWaterMark: 64 * 1024 });
 /** `app.fetch`. It makes a promise to wait on only if the response is not there at once. */
 export function serveFetch(app: AppState, request: Request, env: unknown): Promise<Response> {
   try {
-    if (typeof request?.url !== 'string') {
+    if (typeof request?.headers !== 'object') {
       throw badOption(
         `\`app.fetch\` got ${describe(request)}.`,
         "Pass `new Request('http://localhost/path')`.",
@@ -34,6 +34,9 @@ class FetchExchange implements Exchange {
   readonly method: string;
   readonly target: string;
   readonly basePath: string = '';
+  readonly remoteAddress: string | undefined;
+  readonly #webHeaders: Headers;
+  readonly #hasBody: boolean;
   #headers: IncomingHttpHeaders | undefined;
   #body: Readable | undefined;
   #response: Response | undefined;
@@ -52,6 +55,10 @@ class FetchExchange implements Exchange {
     const { method } = request;
     this.method = method === 'GET' ? method : method.toUpperCase();
     this.target = targetOf(request.url);
+    // Taken at once for work that outlives the response: by then Bun has dropped these, and Deno throws for them.
+    this.#webHeaders = request.headers;
+    this.#hasBody = method !== 'GET' && request.body !== null;
+    this.remoteAddress = clientAddress(request, env);
   }
 
   response(): Promise<Response> {
@@ -64,9 +71,9 @@ class FetchExchange implements Exchange {
 
   get headers(): IncomingHttpHeaders {
     if (this.#headers !== undefined) return this.#headers;
-    const { url, headers, body } = this.request;
-    const all: IncomingHttpHeaders = { host: new URL(url).host, ...Object.fromEntries(headers) };
-    if (body !== null && all['content-length'] === undefined) all['transfer-encoding'] = 'chunked';
+    const { host } = new URL(this.request.url);
+    const all: IncomingHttpHeaders = { host, ...Object.fromEntries(this.#webHeaders) };
+    if (this.#hasBody && all['content-length'] === undefined) all['transfer-encoding'] = 'chunked';
     return (this.#headers = all);
   }
 
@@ -74,15 +81,11 @@ class FetchExchange implements Exchange {
     // `Headers.get` throws for what is no header's name, and `headers` adds these two.
     const isPlain =
       this.#headers === undefined && PLAIN_NAME.test(name) && name !== 'host' && name !== 'transfer-encoding';
-    return isPlain ? (this.request.headers.get(name) ?? undefined) : this.headers[name];
+    return isPlain ? (this.#webHeaders.get(name) ?? undefined) : this.headers[name];
   }
 
   get encrypted(): boolean {
     return this.request.url.startsWith('https:');
-  }
-
-  get remoteAddress(): string | undefined {
-    return clientAddress(this.request, this.env);
   }
 
   get aborted(): boolean {
@@ -192,9 +195,9 @@ class FetchExchange implements Exchange {
   }
 }
 
-/** The path and query of a `Request`'s URL, which is in its normal form already. */
+/** The path and query of a `Request`'s URL. It is in its normal form already, except that Deno's server gives it as sent. */
 function targetOf(url: string): string {
-  const slash = url.indexOf('/', 'https://'.length);
+  const slash = runtime === 'deno' ? -1 : url.indexOf('/', 'https://'.length);
   if (slash !== -1 && url.startsWith('http') && !url.endsWith('?') && !url.includes('#'))
     return url.slice(slash);
   const { pathname, search } = new URL(url);
