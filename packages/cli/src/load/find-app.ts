@@ -97,7 +97,7 @@ export async function findApp({ files, exportName }: Entries, tool: Interception
       throw notLoaded(file, cause);
     });
     const app = await Promise.race([listened, searching]);
-    // The module may go on after its `listen`, and what it throws then must not go unheard.
+    // The module may go on after its `listen`, and what it throws then must still be reported.
     void searching.then();
     if (app !== undefined) return { app, options: created.get(app) };
   }

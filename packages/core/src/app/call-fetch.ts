@@ -2,6 +2,7 @@ import { ChainringError } from '@chainring/dispatcher';
 import { endToEnd, hasBody, type Exchange } from '../http/exchange.js';
 import { HttpError } from '../http/http-error.js';
 import type { FetchHandler } from '../route/mount.js';
+import { runtime } from '../runtime/runtime.js';
 
 /** Asks a fetch handler. The body is read only as far as the handler reads it. */
 export async function callFetch(
@@ -9,7 +10,9 @@ export async function callFetch(
   exchange: Exchange,
   signal: AbortSignal,
 ): Promise<Response> {
-  const response = await handler.fetch(toRequest(exchange, signal));
+  // Only a Worker's `env` is passed on: Bun's server and Deno's connection know the outer request alone.
+  const bindings = (runtime === 'workerd' ? [exchange.env] : []) as [];
+  const response = await handler.fetch(toRequest(exchange, signal), ...bindings);
   if (response instanceof Response) return response;
   throw new ChainringError(
     'CHAINRING_BAD_MOUNT',

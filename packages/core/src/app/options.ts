@@ -124,7 +124,17 @@ function checkPlugin(plugin: Plugin, index: number): void {
   if (!OBJECT[1](plugin) || typeof plugin.name !== 'string') {
     throw badOption(
       `\`plugins[${index}]\` is ${describe(plugin)}, which is not a plugin.`,
-      'A plugin is an object with a `name`. Write `cors()`, not `cors`.',
+      'A plugin is an object with a `name`. Write `cors()`, not `cors`. A handler such as `rateLimit(…)` goes on a link.',
+    );
+  }
+  const { context = {} } = plugin;
+  if (
+    !OBJECT[1](context) ||
+    Object.values(context).some((read) => !['undefined', 'function'].includes(typeof read))
+  ) {
+    throw badOption(
+      `The \`context\` of the plugin ${plugin.name} is not an object of functions.`,
+      'Write `context: { span: (c) => value }`.',
     );
   }
   const broken = HOOKS.find((hook) => !['undefined', 'function'].includes(typeof plugin[hook]));

@@ -63,6 +63,12 @@ export const parentMethods = {
     });
   },
   guard(this: HasHome, name: string, ...rest: Rest): Declaration {
+    if (typeof name === 'function') {
+      throw new ChainringError('CHAINRING_BAD_NAME', 'A guard needs a name.', {
+        source: callSite(),
+        remedy: "Write `guard('admin', test)`.",
+      });
+    }
     refuseSeveralHandlers(rest, `The guard "${name}"`);
     const [attributes, test] = rest.length < 2 ? [{}, rest[0]] : rest;
     return new LinkDeclaration({

@@ -45,6 +45,9 @@ export class Around {
     this.#frame.throwIfHalted();
     if (this.#hasReturned) throw misused(this.#stage.action!, 'after it had ended');
     if (this.#inner !== undefined) throw misused(this.#stage.action!, 'twice');
+    // Other frameworks refuse in these two ways, so neither may pass for stash keys.
+    if (additions instanceof Error) throw additions;
+    if (additions === false) throw misused(this.#stage.action!, 'with `false`');
     if (typeof additions === 'object' && additions !== null) cycle.addToStash(additions);
 
     return this.#nexts.start((resolve, reject) => {
@@ -141,7 +144,8 @@ function misused({ privatePath, source }: AppAction, how: string): ChainringErro
     `An \`around\` of ${privatePath} called \`next\` ${how}.`,
     {
       source,
-      remedy: 'Call `next` once, and return or await the promise that it is part of.',
+      remedy:
+        'Call `next` once, and return or await the promise that it is part of. To refuse, call `c.fail`.',
     },
   );
 }

@@ -71,7 +71,8 @@ describe('a guard', () => {
     ]);
   });
 
-  test('needs a test', () => {
+  test('needs a name and a test', () => {
+    expect(thrownBy(() => controller('Root').guard(() => true)).code).toBe('CHAINRING_BAD_NAME');
     for (const rest of [[], [{ pathPart: 'admin' }], [{}, undefined], [true]]) {
       expect(thrownBy(() => controller('Root').guard('admin', ...rest)).code).toBe('CHAINRING_BAD_HANDLER');
     }

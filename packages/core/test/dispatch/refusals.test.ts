@@ -184,3 +184,18 @@ test('a detach in an `around` ends the caller of a visit, also after a link retu
     text: expect.not.stringContaining('went on'),
   });
 });
+
+test.each([
+  [new HttpError(401), 401],
+  [new Error('denied'), 500],
+  [false, 500],
+])('`next(%o)` in an `around` runs nothing', async (given, status) => {
+  for (const around of [(_, next) => next(given), async (_, next) => void (await next(given))]) {
+    const root = controller('Root');
+    root
+      .link('a')
+      .around(around)
+      .get('index', () => 'secret');
+    expect(await start([root]).ask('/a')).toMatchObject({ status, ran: ['/a'] });
+  }
+});

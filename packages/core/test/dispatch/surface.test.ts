@@ -107,3 +107,8 @@ test.each([
     [env, address],
   ]);
 });
+
+test.each([{ span: { id: 1 } }, () => ({ span: 1 })])('the `context` %o stops start-up', (context) => {
+  const error = thrownBy(() => start([controller('Root')], { plugins: [{ name: 'mine', context }] }));
+  expect(error.message).toContain('`context` of the plugin mine');
+});

@@ -17,7 +17,7 @@ export class CookieSigner {
   requireSecrets(): void {
     if (this.#secrets.length > 0) return;
     throw new ChainringError('CHAINRING_NO_SECRETS', 'Signed cookies need a secret, and this app has none.', {
-      remedy: 'Pass `secrets: [process.env.SECRET]` to `createApp`.',
+      remedy: 'Pass `secrets: [secret]`, from the environment, to `createApp`.',
     });
   }
 
