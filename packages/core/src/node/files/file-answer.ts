@@ -2,13 +2,13 @@ import { constants, type Stats } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Readable } from 'node:stream';
-import { rangeStillFits } from '../../http/conditional.js';
 import type { HeaderValues } from '../../http/exchange.js';
 import { checkHeader } from '../../http/headers.js';
 import { HttpError } from '../../http/http-error.js';
 import type { HttpRequest } from '../../request/http-request.js';
 import { DESCRIBE, LateAnswer, OPEN } from '../../response/answer.js';
 import { applyPreconditions, type Head } from '../../response/head.js';
+import { chooseRange } from '../../response/range.js';
 import { load } from '../../runtime/load.js';
 import type { FileOptions } from './file.js';
 import { unlessAbsent } from './locate.js';
@@ -16,7 +16,6 @@ import { unlessAbsent } from './locate.js';
 // The table of media types is large, so an app that sends no file loads none of these.
 let mime: typeof import('mime-types') | undefined;
 let disposition: typeof import('content-disposition') | undefined;
-let parseRange: typeof import('range-parser') | undefined;
 
 // The path was checked a moment ago: a link or a pipe that has taken its place is not followed or waited for.
 const FLAGS = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
@@ -80,26 +79,4 @@ function describeVersion({ headers, status }: Head, { size, mtimeMs }: Stats): v
   headers['accept-ranges'] = 'bytes';
   headers['etag'] ??= `"${size.toString(36)}-${Math.round(mtimeMs * 1000).toString(36)}"`;
   headers['last-modified'] ??= new Date(mtimeMs).toUTCString();
-}
-
-/** Several ranges that do not merge into one get the whole file, as RFC 9110 allows. */
-function chooseRange(req: HttpRequest, head: Head, size: number): { start: number; end: number } {
-  const whole = { start: 0, end: size - 1 };
-  const asked = req.header('range');
-  if (asked === undefined || req.method !== 'GET' || head.status !== 200) return whole;
-  if (!/^bytes=/i.test(asked) || !rangeStillFits(req.headers, head.headers)) return whole;
-  // range-parser refuses a suffix that is longer than the file, which RFC 9110 takes for all of it.
-  const clamped = asked.replace(
-    /([=,] *-)(\d+)/g,
-    (_, lead: string, last: string) => lead + Math.min(Number(last), size),
-  );
-  parseRange ??= load('range-parser') as NonNullable<typeof parseRange>;
-  const ranges = parseRange(size, clamped, { combine: true });
-  if (ranges === -1) throw new HttpError(416, undefined, { headers: { 'content-range': `bytes */${size}` } });
-  if (ranges === -2 || ranges.length > 1) return whole;
-  const { start, end } = ranges[0]!;
-  head.status = 206;
-  head.headers['content-range'] = `bytes ${start}-${end}/${size}`;
-  head.headers['content-length'] = String(end - start + 1);
-  return { start, end };
 }
