@@ -3,7 +3,6 @@ import { Cycle } from '../dispatch/cycle.js';
 import type { Stage } from '../graph/stage.js';
 import type { Exchange } from '../http/exchange.js';
 import { HttpError } from '../http/http-error.js';
-import { badQuery } from '../http/query.js';
 import { targetTooLong } from '../http/target.js';
 import { crossSiteRefusal, isCrossSiteWrite, optsOut } from '../route/cross-site.js';
 import { endpointOf } from '../route/routes.js';
@@ -77,8 +76,6 @@ function admit({ app, req, res }: RequestState): Flow {
     res.status = 204;
     return 'respond';
   }
-  const malformed = badQuery(target);
-  if (malformed !== undefined) throw malformed;
   return 'next';
 }
 

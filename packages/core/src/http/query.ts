@@ -32,42 +32,29 @@ export function eachPair(text: string, take: (name: string, value: string) => vo
   }
 }
 
+/** A `%` that starts no escape. It stands for itself, as in the URL Standard. */
+const BARE_PERCENT = /%(?![\da-f]{2})/gi;
+
 function unescape(text: string): string {
   const spaced = text.includes('+') ? text.replaceAll('+', ' ') : text;
-  return spaced.includes('%') ? decodeURIComponent(spaced) : spaced;
+  return spaced.includes('%') ? decodeURIComponent(spaced.replace(BARE_PERCENT, '%25')) : spaced;
 }
 
-/** The query of a target that `badQuery` has passed. */
+/** The fields of a target's query. It throws a 400 for escapes that are not UTF-8. */
 export function parseQuery(target: string): Fields {
   const query = emptyFields();
   const mark = target.indexOf('?');
-  if (mark !== -1) {
-    eachPair(target.slice(mark + 1), (name, value) => addField(query, unescape(name), unescape(value)));
-  }
-  return query;
-}
-
-/** The refusal for a query that cannot be decoded. A target with no escape costs one search. */
-export function badQuery(target: string): HttpError | undefined {
-  if (!target.includes('%')) return undefined;
-  const mark = target.indexOf('?');
-  if (mark === -1 || decodes(target.slice(mark))) return undefined;
-  let culprit: string | undefined;
+  if (mark === -1) return query;
   eachPair(target.slice(mark + 1), (name, value) => {
-    if (!decodes(`${name}=${value}`)) culprit ??= name;
+    try {
+      addField(query, unescape(name), unescape(value));
+    } catch {
+      throw new HttpError(
+        400,
+        `The query field ${JSON.stringify(name.slice(0, 80))} has an escape that is not UTF-8. Write a percent sign as %25.`,
+        { code: 'CHAINRING_BAD_QUERY' },
+      );
+    }
   });
-  return new HttpError(
-    400,
-    `The query field ${JSON.stringify(culprit?.slice(0, 80))} has an escape that is broken or not UTF-8. Write a percent sign as %25.`,
-    { code: 'CHAINRING_BAD_QUERY' },
-  );
-}
-
-function decodes(text: string): boolean {
-  try {
-    decodeURIComponent(text);
-    return true;
-  } catch {
-    return false;
-  }
+  return query;
 }

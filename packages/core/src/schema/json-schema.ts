@@ -2,13 +2,13 @@ import type { ValidateFunction } from 'ajv';
 import type { FieldError } from '../http/http-error.js';
 import { compilesOnDemand } from '../runtime/unsupported.js';
 import { toFieldErrors } from './ajv-errors.js';
-import { coerce } from './coerce.js';
 import { compileNode, testerOf, vocabulary } from './engine.js';
 import { normalize, type Normalized } from './normalize.js';
 import { jsonOutline } from './outline/json.js';
 import type { Outline } from './outline/outline.js';
 import { dropWriteOnly } from './outline/write-only.js';
 import { isProjected, projectInput, projectOutput } from './project.js';
+import { readInput } from './read-input.js';
 import type { Compiled, Source, Validation } from './schema.js';
 import { Shape } from './shape.js';
 
@@ -49,7 +49,11 @@ export class JsonSchema implements Compiled {
   }
 
   input(input: unknown, source: Source): Validation {
-    const value = source.coerce ? coerce(input, this.#shape) : input;
+    if (!source.coerce && input !== undefined) return this.#checkInput(input, source);
+    return readInput(input, this.#shape, source, (value) => this.#checkInput(value, source));
+  }
+
+  #checkInput(value: unknown, source: Source): Validation {
     if (!this.#validate(value)) return { ok: false, fields: this.#faults(value, source.in) };
     if (source.isParsedJson && isProjected(value, this.#shape)) return { ok: true, value };
     return { ok: true, value: projectInput(value, this.#shape) };

@@ -14,6 +14,8 @@ export type Validation<Value = unknown> =
 export interface Source {
   readonly in: FieldError['in'];
   readonly coerce: boolean;
+  /** What bracket names are held to. */
+  readonly limits?: { readonly formFields: number; readonly bodyDepth: number };
   /** Whether it is straight from `JSON.parse`: plain, with no value in two places, and held by nobody else. */
   readonly isParsedJson?: boolean;
 }

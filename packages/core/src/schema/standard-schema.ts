@@ -1,11 +1,12 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { FieldError } from '../http/http-error.js';
 import { compilesOnDemand } from '../runtime/unsupported.js';
-import { coerce } from './coerce.js';
+import { inputShapeOf } from './input-shape.js';
 import { normalize, type Normalized } from './normalize.js';
 import { keepDeclared, NO_BRANCH } from './outline/declared.js';
 import { dropWriteOnly, restoreWriteOnly } from './outline/write-only.js';
 import { projectInput } from './project.js';
+import { readInput } from './read-input.js';
 import { isArkType, resultFilter, STRIPPING_VENDORS, type ResultFilter } from './result-filter.js';
 import { failure, MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
 import { Shape } from './shape.js';
@@ -49,9 +50,10 @@ export class StandardSchema implements Compiled {
 
   input(input: unknown, source: Source): Validation | Promise<Validation> {
     if (!source.coerce) return this.#run(input, source.in, this.#outputShape);
-    if (this.#inputShape === undefined) this.#inputShape = shapeOf(describe(this.standard, 'input'));
-    const coerced = this.#inputShape === null ? input : coerce(input, this.#inputShape);
-    return this.#run(coerced, source.in, this.#outputShape);
+    if (this.#inputShape === undefined) this.#inputShape = inputShapeOf(this.#schema, this.standard);
+    return readInput(input, this.#inputShape, source, (value) =>
+      this.#run(value, source.in, this.#outputShape),
+    );
   }
 
   output(result: unknown): Validation | Promise<Validation> {

@@ -36,7 +36,7 @@ describe.each(WAYS)('through %s', (way) => {
   });
 
   // A `Request` resolves dot segments itself, so it cannot carry the last.
-  test.each(['/%what%', '/?q=%E3', ...(way === 'a socket' ? ['/x/%2e%2e/y'] : [])])(
+  test.each(['/%what%', ...(way === 'a socket' ? ['/x/%2e%2e/y'] : [])])(
     '%s is a 400, and no action runs',
     async (target) => {
       const ran = vi.fn();

@@ -11,19 +11,19 @@ describe('the query', () => {
     expect(body).toEqual({ a: ['1', '2', '3'], b: 'x y+', c: '', d: 'e=f', é: '我', g: '?' });
   });
 
-  test.each(['q=%E3', 'q=%', 'q=%zz', 'a=1&q=%C0%AF', 'q=%ED%A0%80'])(
-    '%s is a 400 before any action',
-    async (query) => {
-      const ran = [];
-      const { get } = await serve((root) => {
-        root.begin(() => void ran.push('begin'));
-        root.end(() => void ran.push('end'));
-        root.get('index', () => 'page');
-      });
-      expect(await get(`/?${query}`)).toMatchObject(refused(400, 'CHAINRING_BAD_QUERY', '"q"'));
-      expect(ran).toEqual([]);
-    },
-  );
+  test.each(['q=%E3', 'a=1&q=%C0%AF', 'q=%ED%A0%80'])('%s is a 400 only when it is read', async (query) => {
+    const { get } = await serve((root) => {
+      root.get('index', (c) => ({ ...c.req.query }));
+      root.get('page', () => 'page');
+    });
+    expect(await get(`/?${query}`)).toMatchObject(refused(400, 'CHAINRING_BAD_QUERY', '"q"'));
+    expect(await get(`/page?${query}`)).toMatchObject({ status: 200, body: 'page' });
+  });
+
+  test('takes a % that starts no escape as itself', async () => {
+    const { body } = await (await app()).get('/?a=50%off&b=%&c=%%41%4&d%=1');
+    expect(body).toEqual({ a: '50%off', b: '%', c: '%A%4', 'd%': '1' });
+  });
 
   test('holds __proto__ and constructor as plain data, as cookies do', async () => {
     const { get } = await serve((root) =>
