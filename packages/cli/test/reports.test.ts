@@ -137,6 +137,13 @@ describe('routes', () => {
   const print = (format, filter = undefined, from = app) =>
     printRoutes(from, { format, filter }, plain).stdout;
 
+  test('saved routes are ASCII, and read back as they were', () => {
+    const foreign = appOf((root) => root.get('menu', { pathPart: 'café/😀' }, ok));
+    const { stdout } = printRoutes(foreign, { format: 'json', filter: undefined }, plain);
+    expect(stdout).toMatch(/^[\n -~]+$/);
+    expect(JSON.parse(stdout).graph[0].literals).toEqual(['café', '😀']);
+  });
+
   test('a filter picks the same routes in every kind of table', () => {
     expect(print('table', 'POST /posts').match(/\w+ \/posts \(0\)/g)).toEqual(['POST /posts (0)']);
     for (const [filter, title] of [

@@ -1,5 +1,7 @@
 import { MIMEType } from 'node:util';
 import { ChainringError, type RequestTrace } from '@chainring/core';
+// Node 20's own reads windows-1252 as Latin-1, which turns `€` into a control code.
+import { TextDecoder } from '@exodus/bytes/encoding.js';
 
 /** An answer, read to its end. */
 export interface TestResponse<Body = unknown> {

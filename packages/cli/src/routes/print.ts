@@ -17,7 +17,7 @@ export function printRoutes(
   const routes = routesOf(app).filter((route) => [titleOf(route), route.endpoint, ...route.links].some(fits));
   const writers = {
     table: () => drawTables(filter ? narrowed(app.tables(), routes, fits) : app.tables(), terminal),
-    json: () => asJson(saveRoutes(app, routes, filter)),
+    json: () => asAscii(asJson(saveRoutes(app, routes, filter))),
     markdown: () => toMarkdown(routes),
     mermaid: () => toMermaid(routes),
   };
@@ -62,4 +62,9 @@ function narrowed(
     const rows = groups.filter((group) => (ofRoutes ? isChosen(group) : group.flat().some(fits))).flat();
     return rows.length > 0 ? [{ ...table, rows }] : [];
   });
+}
+
+/** Escapes all else in JSON. A shell may pass redirected output through its code page, which only ASCII survives. */
+function asAscii(json: string): string {
+  return json.replace(/[\x7f-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -14,6 +14,7 @@ import type { ListenOptions, ShutdownOptions } from '../types/listen.js';
 const LISTEN: Rules<ListenOptions> = {
   port: ['a number from 0 to 65535, such as `Number(process.env.PORT ?? 3000)`', wholeNumber(0, 65_535)[1]],
   host: TEXT,
+  path: TEXT,
   tables: FLAG,
   tls: OBJECT,
   http2: FLAG,
@@ -35,7 +36,10 @@ const SHUTDOWN: Rules<ShutdownOptions> = {
 export function checkListenOptions(options: ListenOptions): void {
   checkOptions('`listen`', options, LISTEN);
   checkShutdownOptions('`shutdown`', options.shutdown ?? {});
-  const { tls } = options;
+  const { tls, path, port, host } = options;
+  if (path !== undefined && (port ?? host) !== undefined) {
+    throw badOption('`listen` has a `path`, and a `port` or `host` too.', 'Call `listen` once for each.');
+  }
   if (tls !== undefined && !(tls.key && tls.cert) && !tls.pfx && !tls.SNICallback) {
     throw badOption(
       'The `tls` of `listen` has no certificate.',

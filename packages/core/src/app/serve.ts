@@ -4,6 +4,7 @@ import type { Stage } from '../graph/stage.js';
 import type { Exchange } from '../http/exchange.js';
 import { HttpError } from '../http/http-error.js';
 import { targetTooLong } from '../http/target.js';
+import type { CorsPolicy } from '../route/cors-policy.js';
 import { crossSiteRefusal, isCrossSiteWrite, optsOut } from '../route/cross-site.js';
 import { endpointOf } from '../route/routes.js';
 import type { AppState } from './app-state.js';
@@ -45,9 +46,12 @@ const STEPS: readonly Step[] = [
 const RESPONDING = STEPS.indexOf(runOnError);
 const SLASH = 47;
 
-export function serve(app: AppState, exchange: Exchange): void {
+/** Answers a request. One that its server has found a `refusal` for goes straight to the steps that respond. */
+export function serve(app: AppState, exchange: Exchange, refusal?: HttpError): void {
   app.traffic.working++;
-  proceed(new RequestState(app, exchange), 'next');
+  const request = new RequestState(app, exchange);
+  if (refusal !== undefined) request.fail(refusal);
+  proceed(request, refusal === undefined ? 'next' : 'respond');
 }
 
 /** Runs steps until one waits. It is no async function, so a request whose handlers make no promise makes none. */
@@ -85,9 +89,9 @@ function answerPreflight(request: RequestState): Flow {
   if (app.cors === undefined || req.method !== 'OPTIONS') return 'next';
   const method = req.header('access-control-request-method');
   if (method === undefined || req.header('origin') === undefined) return 'next';
-  const { endpoint, mount } = app.routes.findAhead(req, method.toUpperCase());
+  const { endpoints, mount } = app.routes.findAhead(req, method.toUpperCase());
   // A mounted Chainring app answers its own preflights.
-  const policy = stateOf(mount?.handler) === undefined ? app.cors.for(endpoint) : undefined;
+  const policy = stateOf(mount?.handler) === undefined ? app.cors.sharedBy(endpoints) : undefined;
   request.cors = undefined;
   policy?.answerPreflight(req, res);
   return policy === undefined ? 'next' : 'respond';
@@ -113,10 +117,12 @@ function route(request: RequestState): Flow {
       request.mount = found.mount;
       return 'next';
     case 'options':
+      request.cors = corsOfMiss(request);
       res.status = 204;
       res.header('allow', found.allow);
       return 'respond';
     case 'refused':
+      if (found.error.status !== 404) request.cors = corsOfMiss(request);
       request.fail(found.error);
       return 'respond';
   }
@@ -175,6 +181,11 @@ function send(request: RequestState): Flow {
 }
 
 // What follows serves the steps. A closure has a function to itself, so that a request that skips it pays for no scope.
+
+/** A request with the wrong method or content type gets the policy of the endpoints at its URL. */
+function corsOfMiss({ app, req }: RequestState): CorsPolicy | undefined {
+  return app.cors?.sharedBy(app.routes.findAhead(req, req.method).endpoints);
+}
 
 function lacksErrorBody({ res }: RequestState): boolean {
   return res.status >= 400 && res.body === undefined;

@@ -53,12 +53,17 @@ function parseSubnet(range: unknown): [network: IPv6, prefixLength: number] {
 }
 
 /** Reads the `X-Forwarded-*` headers from the right, where each proxy appends: the left is the client's to forge. */
-export function readForwarded({ headers, remoteAddress }: Exchange, trust: Trust): Forwarded {
+export function readForwarded(
+  exchange: Exchange & { readonly onUnixSocket?: boolean },
+  trust: Trust,
+): Forwarded {
+  const { headers, remoteAddress } = exchange;
   const list = (name: string): string[] => headers[name]?.toString().split(',') ?? [];
   const peers = list('x-forwarded-for');
   let address = remoteAddress;
   let hops = 0;
-  while (trust(address, hops)) {
+  // The peer of a Unix socket has no address, but is on this machine. Any other without one is a stranger.
+  while (trust(address ?? (exchange.onUnixSocket ? '127.0.0.1' : undefined), hops)) {
     hops++;
     const peer = withoutPort(peers.pop()?.trim() ?? '');
     if (isIP(peer) === 0) break;

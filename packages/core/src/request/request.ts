@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
-import type Negotiator from 'negotiator';
 import type { Exchange } from '../http/exchange.js';
 import { parseQuery, type Fields } from '../http/query.js';
-import { crypto, load } from '../runtime/load.js';
+import { crypto } from '../runtime/load.js';
 import type { Infer, Schema } from '../schema/schema.js';
+import { preferredType } from './accept.js';
 import { mayBeIgnored } from './body/body.js';
 import type { Parsers } from './body/parsers.js';
 import { parseCookies, verifyCookies, type Cookies } from './cookies/parse.js';
@@ -12,8 +12,6 @@ import type { FormValidation, HttpRequest } from './http-request.js';
 import type { RequestInput } from './input.js';
 import { readForwarded, type Forwarded } from './proxy.js';
 import { validateForm } from './validate.js';
-
-let Accept: typeof Negotiator | undefined;
 
 /** `c.req`: the members of `HttpRequest` and no others. */
 export class IncomingRequest implements HttpRequest {
@@ -88,8 +86,7 @@ export class IncomingRequest implements HttpRequest {
     this.#input.variesByAccept = true;
     const accept = this.header('accept');
     if (!accept || accept === '*/*' || types.length === 0) return types[0];
-    Accept ??= load('negotiator') as typeof Negotiator;
-    return new Accept({ headers: { accept } }).mediaType([...types]) as Type | undefined;
+    return preferredType(accept, types) as Type | undefined;
   }
 
   data(options?: { readonly parsers?: Parsers | undefined }): Promise<unknown> {

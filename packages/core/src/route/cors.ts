@@ -61,4 +61,13 @@ export class CorsPolicies {
     }
     return this.#ofApp;
   }
+
+  /** The policy of the nearest action that is in the chains of all these endpoints, or else the app's. */
+  sharedBy(endpoints: readonly AppAction[]): CorsPolicy | undefined {
+    let shared = endpoints[0];
+    const isInChain = (endpoint: AppAction): boolean =>
+      endpoint === shared || endpoint.links.includes(shared!);
+    while (shared !== undefined && !endpoints.every(isInChain)) shared = shared.parent;
+    return this.for(shared);
+  }
 }

@@ -45,8 +45,8 @@ export class Router<Value> {
   }
 
   /** It throws for a malformed pattern, and for one whose shape is taken. */
-  add(pattern: string, value: Value, host?: string | RegExp): void {
-    this.#on(pattern, value, host === undefined ? {} : { host });
+  add(pattern: string, value: Value): void {
+    this.#on(pattern, value, {});
   }
 
   /** Adds a route that only `findAccepted` finds. */
@@ -54,8 +54,8 @@ export class Router<Value> {
     this.#on(pattern, value, { accepted: value });
   }
 
-  find(segments: readonly string[], host?: string): Found<Value> | undefined {
-    return this.#find(segments, host === undefined ? undefined : { host });
+  find(segments: readonly string[]): Found<Value> | undefined {
+    return this.#find(segments, undefined);
   }
 
   /** The most specific of the offered routes whose value passes the test. */

@@ -95,13 +95,18 @@ export class Routes {
     return found.kind === 'match' ? found : this.#miss(req, found);
   }
 
-  /** What would serve the request that a preflight asks about. Its content type is not known yet. */
-  findAhead(req: HttpRequest, method: string): { endpoint?: AppAction; mount?: Mount | undefined } {
+  /**
+   * What would serve a request with this method, whatever its content type: a mount or one endpoint. If no endpoint
+   * takes the method, these are the ones that take others at that URL.
+   */
+  findAhead(req: HttpRequest, method: string): { endpoints: AppAction[]; mount?: Mount | undefined } {
     const mount = this.mounts && this.#mountFor(req.target, req.host);
-    if (mount !== undefined) return { mount };
-    const found = this.#lookUp(method, req.target, schemeOf(req));
-    if (found.kind === 'match') return { endpoint: endpointOf(found) };
-    return { mount: found.kind === 'notFound' ? this.mounts?.fallback : undefined };
+    if (mount !== undefined) return { endpoints: [], mount };
+    const lookUp = (one: string): Matched | Missed => this.#lookUp(one, req.target, schemeOf(req));
+    const found = lookUp(method);
+    if (found.kind === 'notFound') return { endpoints: [], mount: this.mounts?.fallback };
+    const all = found.kind === 'methodNotAllowed' ? found.allow.map(lookUp) : [found];
+    return { endpoints: all.flatMap((one) => (one.kind === 'match' ? [endpointOf(one)] : [])) };
   }
 
   /** `app.route`: the look-ups of a request, with no request. */

@@ -19,6 +19,8 @@ export interface ListenOptions {
   readonly port?: number;
   /** Default: 127.0.0.1. */
   readonly host?: string;
+  /** A Unix socket, or a named pipe on Windows, to listen on in place of `port` and `host`. */
+  readonly path?: string;
   /** Whether to print the tables. Default: unless `NODE_ENV` is `production`. */
   readonly tables?: boolean;
   /** Serves HTTPS: `key` and `cert`, and any other of Node's TLS options. */

@@ -155,6 +155,28 @@ describe('a process', { timeout: 90_000 }, () => {
     expect(run.output.match(/plugin closed/g)).toHaveLength(3);
   });
 
+  test('two ports share the workers, and a request that one cuts off makes the exit code 1', async () => {
+    const shutdown = { deadlineMs: 100 };
+    const run = runServer(
+      { workers: 2, shutdown },
+      { LISTEN_AGAIN: JSON.stringify({ port: 0, workers: 2 }) },
+    );
+    const urls = () => [...run.output.matchAll(/Listening on ([^"]+)"/g)].map(([, url]) => url);
+    await run.url;
+    await soon(() => expect(new Set(urls()).size).toBe(2));
+    const pids = new Set();
+    for (const url of urls()) {
+      for (let asked = 0; asked < 4; asked++) pids.add((await raw(url, 'GET /pid')).split('\r\n\r\n')[1]);
+    }
+    expect(pids.size).toBe(2);
+
+    const slow = raw(urls()[1], 'GET /slow?ms=30000');
+    await soon(() => expect(run.output).toContain('slow began'));
+    run.child.kill('SIGTERM');
+    expect([await slow, await run.exit]).toEqual(['', [1, null]]);
+    expect(run.output.match(/plugin closed/g)).toHaveLength(3);
+  });
+
   test('workers that cannot start are not started again', async () => {
     const run = runServer({ workers: 2 }, { BREAK_WORKERS: '1' });
     expect(await run.exit).toEqual([1, null]);

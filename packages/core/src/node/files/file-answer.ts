@@ -1,5 +1,5 @@
 import { constants, type Stats } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { open, type FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { HeaderValues } from '../../http/exchange.js';
@@ -12,6 +12,7 @@ import { chooseRange } from '../../response/range.js';
 import { load } from '../../runtime/load.js';
 import type { FileOptions } from './file.js';
 import { unlessAbsent } from './locate.js';
+import { entityTagOf, lastModifiedOf } from './validators.js';
 
 // The table of media types is large, so an app that sends no file loads none of these.
 let mime: typeof import('mime-types') | undefined;
@@ -26,6 +27,8 @@ export class FileAnswer extends LateAnswer {
     readonly path: string,
     readonly name: string,
     readonly options: FileOptions,
+    /** The content coding that the file at `path` is stored in. */
+    readonly encoding?: string,
   ) {
     super();
   }
@@ -39,6 +42,7 @@ export class FileAnswer extends LateAnswer {
       'cache-control': cacheControl ?? held['cache-control'] ?? 'private, no-cache',
       'x-content-type-options': 'nosniff',
     };
+    if (this.encoding !== undefined) headers['content-encoding'] = this.encoding;
     if (download !== false) headers['content-disposition'] = attachment(shownName);
     for (const [name, value] of Object.entries(headers)) checkHeader(name, value);
     return headers;
@@ -51,7 +55,7 @@ export class FileAnswer extends LateAnswer {
     try {
       const stats = await handle.stat();
       if (!stats.isFile()) throw new HttpError(404);
-      describeVersion(head, stats);
+      await describeVersion(head, handle, stats);
       applyPreconditions(req, head);
       if (req.method === 'HEAD' || head.status === 304 || stats.size === 0) return undefined;
       return (stream = handle.createReadStream(chooseRange(req, head, stats.size)));
@@ -72,11 +76,12 @@ function attachment(name: string): string {
   return disposition.create(name.replace(/^.*[/\\]/s, '').replace(/[\p{Cc}\p{Cs}]/gu, '_'));
 }
 
-function describeVersion({ headers, status }: Head, { size, mtimeMs }: Stats): void {
-  headers['content-length'] = String(size);
+async function describeVersion({ headers, status }: Head, handle: FileHandle, stats: Stats): Promise<void> {
+  headers['content-length'] = String(stats.size);
   // As the body of an error, the file is not the resource that was asked for.
   if (status !== 200) return;
   headers['accept-ranges'] = 'bytes';
-  headers['etag'] ??= `"${size.toString(36)}-${Math.round(mtimeMs * 1000).toString(36)}"`;
-  headers['last-modified'] ??= new Date(mtimeMs).toUTCString();
+  headers['etag'] ??= await entityTagOf(handle, stats);
+  const modified = lastModifiedOf(stats);
+  if (modified !== undefined) headers['last-modified'] ??= modified;
 }

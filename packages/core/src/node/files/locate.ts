@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 export interface Located {
   /** With no symbolic link left in it. */
   readonly path: string;
-  /** Of that path, below the root. */
+  /** Of that path, below the root, less the hidden folder of a Kubernetes volume. */
   readonly segments: readonly string[];
   readonly isFolder: boolean;
 }
@@ -40,7 +40,7 @@ export async function locate(
     // The root is resolved each time, since a deployment may point it at a new release.
     const [realRoot, path] = await Promise.all([realpath(root), realpath(join(root, ...names))]);
     const below = relative(realRoot, path);
-    const segments = below === '' ? [] : below.split(sep);
+    const segments = below === '' ? [] : await withoutVolumeFolders(realRoot, below.split(sep));
     if (isAbsolute(below) || !segments.every((name) => isServed(name, dotfiles))) return undefined;
     const stats = await stat(path);
     return stats.isFile() || stats.isDirectory()
@@ -49,4 +49,21 @@ export async function locate(
   } catch (thrown) {
     return unlessAbsent(thrown);
   }
+}
+
+/**
+ * Kubernetes keeps a volume's files in a hidden folder that `..data` links to, and links each name into `..data`.
+ * That folder is not counted as part of a file's path. Any other hidden one is.
+ */
+async function withoutVolumeFolders(root: string, segments: readonly string[]): Promise<string[]> {
+  const kept: string[] = [];
+  let folder = root;
+  for (const segment of segments) {
+    const next = join(folder, segment);
+    const isVolume =
+      /^\.\.[^.]/.test(segment) && next === (await realpath(join(folder, '..data')).catch(unlessAbsent));
+    if (!isVolume) kept.push(segment);
+    folder = next;
+  }
+  return kept;
 }

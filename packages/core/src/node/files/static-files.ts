@@ -12,6 +12,7 @@ import type { Plugin } from '../../types/plugin.js';
 import { Claims } from './claims.js';
 import { FileAnswer } from './file-answer.js';
 import { locate, toPath, type Located } from './locate.js';
+import { acceptedCopies } from './precompressed.js';
 
 /** The options of `staticFiles`. */
 export interface StaticFilesOptions {
@@ -25,6 +26,8 @@ export interface StaticFilesOptions {
   readonly dotfiles?: boolean;
   /** Default: `no-cache`, under which a browser keeps a file and asks whether it has changed. */
   readonly cacheControl?: string;
+  /** Sends `a.js.br` or `a.js.gz`, if it is beside `a.js`, to a client that accepts it. Default: false. */
+  readonly precompressed?: boolean;
 }
 
 const RULES: Rules<StaticFilesOptions> = {
@@ -33,6 +36,7 @@ const RULES: Rules<StaticFilesOptions> = {
   index: ["a file's name, or false", (index) => index === false || TEXT[1](index)],
   dotfiles: FLAG,
   cacheControl: TEXT,
+  precompressed: FLAG,
 };
 
 /**
@@ -70,20 +74,30 @@ export function staticFiles(options: StaticFilesOptions): Plugin {
     return undefined;
   };
 
+  const answer = async (c: RequestContext, names: readonly string[], plain: Located): Promise<LateAnswer> => {
+    const name = names.at(-1)!;
+    if (options.precompressed) {
+      c.res.vary('Accept-Encoding');
+      for (const { encoding, extension } of acceptedCopies(c.req)) {
+        const copy = await find(c, names.with(-1, name + extension));
+        if (copy?.isFolder === false) return new FileAnswer(copy.path, name, { cacheControl }, encoding);
+      }
+    }
+    return new FileAnswer(plain.path, name, { cacheControl });
+  };
+
   const serve = async (c: RequestContext, names: readonly string[]): Promise<LateAnswer | undefined> => {
     const { target, basePath } = c.req;
     const [path = ''] = target.split('?', 1);
     const found = await find(c, names);
     if (found?.isFolder !== true) {
-      return found && !path.endsWith('/')
-        ? new FileAnswer(found.path, names.at(-1)!, { cacheControl })
-        : undefined;
+      return found && !path.endsWith('/') ? answer(c, names, found) : undefined;
     }
     const page = index === false ? undefined : await find(c, [...names, index]);
     if (page === undefined || page.isFolder) return undefined;
     // Relative URLs in the page need the slash.
     if (!path.endsWith('/')) c.redirect(`${basePath}${path}/${target.slice(path.length)}`, 302);
-    return new FileAnswer(page.path, String(index), { cacheControl });
+    return answer(c, [...names, String(index)], page);
   };
 
   return {

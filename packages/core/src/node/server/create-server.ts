@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { LONGEST_TIMER } from '@chainring/internal';
 import type { AppState } from '../../app/app-state.js';
 import { serve } from '../../app/serve.js';
+import { hostRefusal } from '../../http/host.js';
 import type { ListenOptions } from '../../types/listen.js';
 import { exchangeFor } from '../exchanges/exchange-for.js';
 import { refuseUnparsed } from './client-error.js';
@@ -21,6 +22,8 @@ export async function createAppServer(app: AppState, options: ListenOptions): Pr
     // Node's own half a minute would double the time limit.
     connectionsCheckingInterval: Math.ceil(Math.min(headerTimeoutMs / 4, 1000)),
     keepAliveTimeout: keepAliveMs,
+    // `hostRefusal` does this, with an answer that says why.
+    requireHostHeader: false,
   };
   const secure = tls && { handshakeTimeout: headerTimeoutMs, noDelay: true, ...tls };
 
@@ -41,13 +44,13 @@ export async function createAppServer(app: AppState, options: ListenOptions): Pr
   server.on('request', (incoming, outgoing) => {
     const exchange = exchangeFor(incoming, outgoing);
     exchange.ownServer = true;
-    serve(app, exchange);
+    serve(app, exchange, hostRefusal(incoming, true));
   });
   // With this listener Node leaves `100 Continue` to us, and a guard can refuse before the body is sent.
   server.on('checkContinue', (incoming: IncomingMessage, outgoing: ServerResponse) => {
     const exchange = exchangeFor(incoming, outgoing);
     exchange.awaitsContinue = true;
-    serve(app, exchange);
+    serve(app, exchange, hostRefusal(incoming, true));
   });
   server.on('clientError', (error, socket) => refuseUnparsed(app, error, socket));
   return server;

@@ -7,6 +7,7 @@ import { refuseOnWorkerd } from '../../runtime/unsupported.js';
 import type { ListenOptions, ShutdownOptions } from '../../types/listen.js';
 import { Listener, type Serving } from './listener.js';
 import { onSignal } from './signals.js';
+import { prepareSocketPath } from './socket-file.js';
 
 const DEADLINE_MS = 10_000;
 const LINGER_AFTER_SIGTERM_MS = 1000;
@@ -55,12 +56,13 @@ export class Lifecycle {
   }
 
   async #start(options: ListenOptions): Promise<Serving> {
-    if (options.workers === undefined || options.workers === 1) return Listener.start(this.app, options);
+    const { workers = 1, path } = options;
+    const ready = async (): Promise<void> => (path === undefined ? undefined : prepareSocketPath(path));
+    const listen = (): Promise<Serving> => Listener.start(this.app, options);
+    if (workers === 1) return ready().then(listen);
     const { isWorker, reportToPrimary, Workers } = await import('./workers.js');
     this.#process = isWorker ? 'worker' : 'primary';
-    return isWorker
-      ? reportToPrimary(Listener.start(this.app, options))
-      : Workers.start(options.workers, this.app.log);
+    return isWorker ? reportToPrimary(listen()) : Workers.listen(workers, this.app.log, ready());
   }
 
   #closeOn(signal: NodeJS.Signals): Promise<boolean> {
@@ -105,7 +107,7 @@ export class Lifecycle {
       this.#ignoreSignals = undefined;
       if (this.#process === 'worker') (await import('./workers.js')).leavePrimary();
     }
-    return inTime;
+    return inTime && !servings.some(({ failed }) => failed);
   }
 }
 

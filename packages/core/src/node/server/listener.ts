@@ -14,6 +14,8 @@ export interface Serving {
   readonly url: string;
   /** Whether nothing is left of it. */
   readonly done: boolean;
+  /** Whether a worker process reported, by its exit code, that it did not stop cleanly. */
+  readonly failed?: boolean;
   stopAccepting(): Promise<void>;
   closeIdle(): void;
   destroy(): void;
@@ -23,6 +25,8 @@ const REMEDIES: Readonly<Record<string, string>> = {
   EADDRINUSE: 'Stop the program that has that port, or give another `port`; 0 picks a free one.',
   EACCES: 'Ports below 1024 need privileges. Use a higher one, behind a proxy.',
 };
+const HOST_REMEDY = "Give a `host` that is one of this machine's addresses.";
+const PATH_REMEDY = 'Give a `path` that no server or file has, in a folder that this user can write to.';
 
 /** One server and its connections. */
 export class Listener implements Serving {
@@ -32,25 +36,29 @@ export class Listener implements Serving {
   #accepted = 0;
 
   static async start(app: AppState, options: ListenOptions): Promise<Listener> {
-    const { port = 3000, host = '127.0.0.1', tls } = options;
+    const { port = 3000, host = '127.0.0.1', path, tls } = options;
     const listener = new Listener(await createAppServer(app, options));
     const { server } = listener;
     try {
-      await once(server.listen(port, host), 'listening');
+      await once(path === undefined ? server.listen(port, host) : server.listen({ path }), 'listening');
     } catch (cause) {
       const { code = '' } = cause as NodeJS.ErrnoException;
       const taken = code === 'EADDRINUSE';
       throw new ChainringError(
         taken ? 'CHAINRING_PORT_IN_USE' : 'CHAINRING_CANNOT_LISTEN',
-        `Port ${port} of ${host} ${taken ? 'is in use' : 'cannot be listened on'} (${code}).`,
-        { cause, remedy: REMEDIES[code] ?? "Give a `host` that is one of this machine's addresses." },
+        `${path ?? `Port ${port} of ${host}`} ${taken ? 'is in use' : 'cannot be listened on'} (${code}).`,
+        { cause, remedy: path === undefined ? (REMEDIES[code] ?? HOST_REMEDY) : PATH_REMEDY },
       );
     }
     // Such as running out of file descriptors, which passes.
     server.on('error', (err) => {
       if (app.logs) app.log.error({ err }, 'The server could not take a connection');
     });
-    listener.url = `${tls ? 'https' : 'http'}://${urlHost(host)}:${(server.address() as AddressInfo).port}`;
+    const scheme = tls ? 'https' : 'http';
+    listener.url =
+      path === undefined
+        ? `${scheme}://${urlHost(host)}:${(server.address() as AddressInfo).port}`
+        : `${scheme}+unix://${encodeURIComponent(path)}`;
     return listener;
   }
 
