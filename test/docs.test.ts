@@ -4,10 +4,10 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { typeErrors } from './support/compile.js';
-import { examplesOf, withAssertions } from './support/doc-examples.js';
+import { examplesOf, PAGES, withAssertions } from './support/doc-examples.js';
 import { projectFiles, top } from './support/files.js';
 
-const pages = projectFiles(/^(README|docs\/.*|(packages|apps)\/[^/]+\/README)\.md$/).map((page) => {
+const pages = projectFiles(PAGES).map((page) => {
   const markdown = readFileSync(join(top, page), 'utf8');
   return { page, markdown, files: examplesOf(markdown) };
 });

@@ -1,5 +1,8 @@
 import ts from 'typescript';
 
+/** The paths of the manual's pages. */
+export const PAGES = /^(README|docs\/.*|(packages|apps)\/[^/]+\/README)\.md$/;
+
 /**
  * The `ts` blocks of a Markdown page as files. They are joined into `page.ts`, each on the lines that it
  * has in the page, except for blocks that start with `// file: name.ts`.

@@ -15,55 +15,55 @@ export type Status = number | readonly number[];
 
 /** What can be set for a whole client, and again for one call. */
 interface SharedOptions {
-  readonly headers?: HeaderValues;
+  readonly headers?: HeaderValues | undefined;
   /** Follows redirects as a browser does. Default: `false`. */
-  readonly follow?: boolean;
+  readonly follow?: boolean | undefined;
   /** The redirects that one call may follow. Default: 20. */
-  readonly maxRedirects?: number;
+  readonly maxRedirects?: number | undefined;
   /** The time for one request and its whole answer. Default: 30,000. */
-  readonly timeoutMs?: number;
+  readonly timeoutMs?: number | undefined;
   /** The bytes of one answer, which is held in memory. Default: 256 MiB. */
-  readonly maxBytes?: number;
+  readonly maxBytes?: number | undefined;
 }
 
 /** The options of `createClient`. */
 export interface ClientOptions extends SharedOptions {
   /** With an app: goes through a real socket on 127.0.0.1, not through memory. */
-  readonly socket?: boolean;
+  readonly socket?: boolean | undefined;
   /** With an app: the scheme and host that it sees. Default: `http://localhost`. */
-  readonly origin?: string;
+  readonly origin?: string | undefined;
   /** With an app: the client's address as it sees it. Default: `127.0.0.1`. */
-  readonly address?: string;
+  readonly address?: string | undefined;
   /** With a URL: the app that runs there, which turns endpoint handles into paths. */
-  readonly app?: App;
+  readonly app?: App | undefined;
   /** With an `https:` URL: the certificates to trust, as PEM. */
-  readonly ca?: string | Buffer;
+  readonly ca?: string | Buffer | undefined;
   /** Other origins that calls and redirects may go to. With an app, the app answers for them too. */
-  readonly otherOrigins?: readonly string[];
+  readonly otherOrigins?: readonly string[] | undefined;
 }
 
 /** The options of one call. Give at most one of `json`, `form`, `multipart` and `body`. */
 export interface CallOptions<Json = unknown, Search = Query, Expected = Status> extends SharedOptions {
   /** The status to check for, or a list of which any will do. */
-  readonly status?: Expected;
+  readonly status?: Expected | undefined;
   /** Added to the target's own query. A list repeats its key. */
-  readonly query?: Search;
+  readonly query?: Search | undefined;
   /** Sent as `application/json`. */
-  readonly json?: Json;
+  readonly json?: Json | undefined;
   /** Sent URL-encoded, or as multipart if it holds a `File` or a `Blob`. */
-  readonly form?: Form;
+  readonly form?: Form | undefined;
   /** Sent as `multipart/form-data`, with or without files. */
-  readonly multipart?: Form;
+  readonly multipart?: Form | undefined;
   /** Sent as it is. An async iterable, such as a stream, is sent in chunks. */
-  readonly body?: string | Uint8Array | Blob | AsyncIterable<string | Uint8Array>;
+  readonly body?: string | Uint8Array | Blob | AsyncIterable<string | Uint8Array> | undefined;
   /** Keeps the result under this name, for `kept` and `reload`. */
-  readonly keep?: string;
+  readonly keep?: string | undefined;
   /** Whether to GET the answer's `Location`. Default: for a 201 that has one and is kept. */
-  readonly load?: boolean;
+  readonly load?: boolean | undefined;
   /** For a body that never ends, such as events: hangs up once the text so far passes this test. */
-  readonly until?: (text: string) => boolean;
+  readonly until?: ((text: string) => boolean) | undefined;
   /** Gives the request up, as a client that leaves does. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** What the compiler knows of an endpoint. */

@@ -6,13 +6,13 @@ import type { Plugin } from '../types/plugin.js';
 /** The options of `health`. */
 export interface HealthOptions {
   /** The path that answers 200 while the process serves at all. Default: `/healthz`. */
-  readonly live?: string;
+  readonly live?: string | undefined;
   /** The path that answers 200 while every check passes and the app is not closing. Default: `/readyz`. */
-  readonly ready?: string;
+  readonly ready?: string | undefined;
   /** By name. A check fails if it throws, gives `false`, or is still running when its signal aborts. */
-  readonly checks?: Readonly<Record<string, (signal: AbortSignal) => unknown>>;
+  readonly checks?: Readonly<Record<string, (signal: AbortSignal) => unknown>> | undefined;
   /** The time that each check has. Default: 2,000. */
-  readonly timeoutMs?: number;
+  readonly timeoutMs?: number | undefined;
 }
 
 type Results = Record<string, 'ok' | 'failed' | 'timeout'>;

@@ -8,7 +8,7 @@ import type { View } from '../types/view.js';
 /** The options of `htmlView`. */
 export interface HtmlViewOptions {
   /** Wraps every page. It is given the page's data too. */
-  readonly layout?: (content: Html, data: never, c: RequestContext) => Awaitable<Html>;
+  readonly layout?: ((content: Html, data: never, c: RequestContext) => Awaitable<Html>) | undefined;
 }
 
 /** A view whose templates are functions that return `html`, by name: `{ 'books/list': (data) => … }`. */

@@ -17,11 +17,11 @@ export interface RateLimitOptions<C = RequestContext> {
   readonly limit: number;
   readonly windowMs: number;
   /** Who is counted. Default, also where it gives nothing: the client's address, or its /64 for IPv6. */
-  readonly key?: (c: C) => Awaitable<string | number | undefined>;
+  readonly key?: ((c: C) => Awaitable<string | number | undefined>) | undefined;
   /** Default: the app's `rateLimitStore`, or else its memory. */
-  readonly store?: RateLimitStore;
+  readonly store?: RateLimitStore | undefined;
   /** The name of the budget, so that several actions can share one. Default: the action's private path. */
-  readonly name?: string;
+  readonly name?: string | undefined;
 }
 
 const RULES: Rules<RateLimitOptions<never>> = {
@@ -44,7 +44,8 @@ const LONGEST_KEY = 128;
 /** A handler for a link or a `before`. It refuses with 429 past the limit, and with 503 if its store fails. */
 export function rateLimit<C extends RequestContext = RequestContext>(
   options: RateLimitOptions<Known<C>>,
-): (c: Known<C>) => Awaitable<void>;
+  // Spelt out, since a user's declaration file could not name `Awaitable`.
+): (c: Known<C>) => void | PromiseLike<void>;
 export function rateLimit(options: RateLimitOptions): (c: RequestContext) => Awaitable<void> {
   checkOptions<RateLimitOptions<never>>('`rateLimit`', options, RULES, ['limit', 'windowMs']);
   const { limit, windowMs, key, store, name } = options;

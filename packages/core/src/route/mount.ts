@@ -19,9 +19,9 @@ export interface FetchHandler {
 /** The options of `mount`. */
 export interface MountOptions {
   /** Only for this host name, or those that the RegExp matches as a whole. The port does not count. */
-  readonly host?: string | RegExp;
+  readonly host?: string | RegExp | undefined;
   /** Lets other sites post to a Node or fetch handler. A Chainring app decides that itself. */
-  readonly crossSite?: boolean;
+  readonly crossSite?: boolean | undefined;
 }
 
 const RULES: Rules<MountOptions> = {

@@ -13,9 +13,9 @@ import type { AnyController } from './parent.js';
 
 /** The rest of a URL, after its captures. */
 export interface UriOptions<Args = readonly SegmentValue[]> {
-  readonly args?: Readonly<Args>;
-  readonly query?: DispatcherUriOptions['query'];
-  readonly fragment?: string;
+  readonly args?: Readonly<Args> | undefined;
+  readonly query?: DispatcherUriOptions['query'] | undefined;
+  readonly fragment?: string | undefined;
 }
 
 /** Captures that the compiler cannot check: all of them in order, or by name. */

@@ -6,13 +6,13 @@ export interface CorsOptions {
    */
   readonly origin?: string | RegExp | readonly (string | RegExp)[] | ((origin: string) => boolean);
   /** Lets those origins send cookies and read the answers. It cannot go with `'*'`. */
-  readonly credentials?: boolean;
+  readonly credentials?: boolean | undefined;
   /** The methods that a preflight grants. Default: the one asked for. */
-  readonly methods?: readonly string[];
+  readonly methods?: readonly string[] | undefined;
   /** The request headers that a preflight grants. Default: those asked for. */
-  readonly headers?: readonly string[];
+  readonly headers?: readonly string[] | undefined;
   /** The response headers that scripts may read, besides the few that they always can. */
-  readonly exposeHeaders?: readonly string[];
+  readonly exposeHeaders?: readonly string[] | undefined;
   /** How long a browser may keep a preflight's answer. Default: 600. */
-  readonly maxAgeSeconds?: number;
+  readonly maxAgeSeconds?: number | undefined;
 }

@@ -13,13 +13,13 @@ export interface FileOptions {
   /** The folder that the file must be in. With it, the name may come from the client. */
   readonly root?: string | URL;
   /** Serves names below `root` that start with a dot. `.well-known` always is. Default: false. */
-  readonly dotfiles?: boolean;
+  readonly dotfiles?: boolean | undefined;
   /** The content type. Default: by the name's extension. */
-  readonly type?: string;
+  readonly type?: string | undefined;
   /** Has the browser save it, under its own name or this one. */
-  readonly download?: boolean | string;
+  readonly download?: boolean | string | undefined;
   /** Default: `private, no-cache`, so that the chain's guards are asked each time. */
-  readonly cacheControl?: string;
+  readonly cacheControl?: string | undefined;
 }
 
 const RULES: Rules<FileOptions> = {

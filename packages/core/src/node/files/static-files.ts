@@ -19,15 +19,15 @@ export interface StaticFilesOptions {
   /** The folder. Everything in it is public. */
   readonly root: string | URL;
   /** The path that it is served under. Default: `/`. */
-  readonly prefix?: string;
+  readonly prefix?: string | undefined;
   /** The file that answers for a folder, or `false` for none. Default: `index.html`. */
-  readonly index?: string | false;
+  readonly index?: string | false | undefined;
   /** Serves names that start with a dot. `.well-known` always is. Default: false. */
-  readonly dotfiles?: boolean;
+  readonly dotfiles?: boolean | undefined;
   /** Default: `no-cache`, under which a browser keeps a file and asks whether it has changed. */
-  readonly cacheControl?: string;
+  readonly cacheControl?: string | undefined;
   /** Sends `a.js.br` or `a.js.gz`, if it is beside `a.js`, to a client that accepts it. Default: false. */
-  readonly precompressed?: boolean;
+  readonly precompressed?: boolean | undefined;
 }
 
 const RULES: Rules<StaticFilesOptions> = {

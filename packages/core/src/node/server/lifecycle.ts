@@ -52,7 +52,8 @@ export class Lifecycle {
 
   /** Says whether every request finished in time. It rejects if a plugin failed to close. */
   close(options: ShutdownOptions): Promise<boolean> {
-    return (this.#closed ??= this.#close({ ...this.#shutdown, ...options }));
+    const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    return (this.#closed ??= this.#close({ ...this.#shutdown, ...Object.fromEntries(given) }));
   }
 
   async #start(options: ListenOptions): Promise<Serving> {
