@@ -2,13 +2,12 @@ import { ChainringError } from '@chainring/dispatcher';
 import type { Handler } from '../declare/handlers.js';
 import type { AppAction } from '../graph/app-action.js';
 import { HttpError, type FieldError } from '../http/http-error.js';
+import { querySource, rootDefault } from '../request/validate.js';
 import { copyData } from '../schema/plain-data.js';
 import type { Source, Validation } from '../schema/schema.js';
 import type { Context } from '../types/context.js';
 import { frameOf } from './frame.js';
 
-const QUERY: Source = { in: 'query', coerce: true };
-const FORM: Source = { in: 'body', coerce: true };
 const DATA: Source = { in: 'body', coerce: false };
 const PLAIN_JSON: Source = { in: 'body', coerce: false, isParsedJson: true };
 const ABSENT: Validation = { ok: true, value: undefined };
@@ -25,7 +24,10 @@ export function inputCheck(action: AppAction): Handler | undefined {
   const writes = WRITES.filter((method) => methodMap?.has(method) || methodMap?.has('DEFAULT'));
 
   const check = (c: Context, fromBody: Validation | Promise<Validation>): void | Promise<void> => {
-    const fromQuery = query === undefined ? ABSENT : query.input(copyData(c.req.query), QUERY);
+    const fromQuery =
+      query === undefined
+        ? ABSENT
+        : query.input(copyData(c.req.query), querySource(frameOf(c).cycle.request.input));
     if (!(fromBody instanceof Promise || fromQuery instanceof Promise))
       return conclude(c, fromBody, fromQuery);
     return Promise.all([fromBody, fromQuery]).then((both) => conclude(c, ...both));
@@ -39,15 +41,20 @@ export function inputCheck(action: AppAction): Handler | undefined {
       const { cycle } = frameOf(c);
       const sent = cycle.request.input.body;
       const { parsers } = action.kind === 'link' ? (cycle.endpoint ?? action) : action;
-      const source = sent.isForm ? FORM : sent.isPlainJson(parsers) ? PLAIN_JSON : DATA;
-      sent.parse(parsers, (error, data) => {
+      const parsed = (error: Error | undefined, data: unknown, byDefault?: Validation): void => {
         try {
+          if (byDefault !== undefined) return resolve(check(c, byDefault));
           if (error instanceof HttpError) c.fail(error.status, error);
           if (error !== undefined) throw error;
+          const source = sent.isForm ? sent.formSource : sent.isPlainJson(parsers) ? PLAIN_JSON : DATA;
           resolve(check(c, body.input(data, source)));
         } catch (thrown) {
           reject(thrown as Error);
         }
+      };
+      sent.parse(parsers, (error, data) => {
+        if (sent.isEmpty) void rootDefault(body).then((byDefault) => parsed(error, data, byDefault));
+        else parsed(error, data);
       });
     });
   };

@@ -7,7 +7,7 @@ import type { Parsers } from './body/parsers.js';
 export type FormValidation<Value = unknown> = Validation<Value> & {
   /** The text of each field as it was sent (the first, if it came twice), to put back in the form. */
   readonly input: Readonly<Record<string, string | undefined>>;
-  /** The first message for each bad field. A fault in `tags.0` is also listed under `tags`. */
+  /** The first message for each bad field. A fault in `tags.0` is also under `tags`, and under a name sent as `tags[0]`. */
   readonly errors: Readonly<Record<string, string | undefined>>;
 };
 

@@ -1,9 +1,27 @@
 import { compiled } from '../schema/compile.js';
 import { copyData, isPlainObject } from '../schema/plain-data.js';
-import type { Schema } from '../schema/schema.js';
+import type { FormSource } from '../schema/read-input.js';
+import type { Compiled, Schema, Source, Validation } from '../schema/schema.js';
 import type { Parsers } from './body/parsers.js';
 import type { HttpRequest, FormValidation } from './http-request.js';
 import type { RequestInput } from './input.js';
+
+const DATA: Source = { in: 'body', coerce: false };
+
+export function querySource({ settings }: RequestInput): FormSource {
+  return { in: 'query', coerce: true, limits: settings.limits };
+}
+
+/** The default of a whole body, if its schema has one. Clients such as axios name a type even when they send nothing. */
+export async function rootDefault(validator: Compiled): Promise<Validation | undefined> {
+  try {
+    const validation = await validator.input(undefined, DATA);
+    return validation.value === undefined ? undefined : validation;
+  } catch {
+    // A transform that cannot take `undefined` has no default.
+    return undefined;
+  }
+}
 
 /** `c.req.validate`. A body that cannot be read at all still rejects, since there is no form to show again. */
 export async function validateForm(
@@ -13,9 +31,21 @@ export async function validateForm(
   { in: place = 'body', parsers }: { readonly in?: 'body' | 'query'; readonly parsers?: Parsers | undefined },
 ): Promise<FormValidation> {
   const validator = compiled(schema);
-  const sent = place === 'query' ? req.query : await req.data({ parsers });
-  const coerce = place === 'query' || from.body.isForm;
-  const validation = await validator.input(copyData(sent), { in: place, coerce });
+  let sent: unknown;
+  let validation: Validation | undefined;
+  if (place === 'query') {
+    sent = req.query;
+    validation = await validator.input(copyData(sent), querySource(from));
+  } else {
+    const { body } = from;
+    const reading = req.data({ parsers });
+    await reading.catch(() => {});
+    if (body.isEmpty) validation = await rootDefault(validator);
+    if (validation === undefined) {
+      sent = await reading;
+      validation = await validator.input(copyData(sent), body.isForm ? body.formSource : DATA);
+    }
+  }
 
   const input = Object.create(null) as Record<string, string>;
   for (const [name, value] of Object.entries(isPlainObject(sent) ? sent : {})) {
@@ -26,6 +56,10 @@ export async function validateForm(
   for (const { field, message } of validation.fields ?? []) {
     errors[field] ??= message;
     errors[field.replace(/\.\d+$/, '')] ??= message;
+  }
+  for (const name of validation.ok ? [] : Object.keys(input)) {
+    const message = errors[name.replace(/\[([^[\]]*)\]/g, (_, key: string) => key && `.${key}`)];
+    if (message !== undefined) errors[name] ??= message;
   }
   return { ...validation, input, errors };
 }

@@ -91,7 +91,6 @@ describe('bad bodies', () => {
     [JSON_TYPE, '[{"a":{"__pr\\u006fto__":{}}}]', '__proto__'],
     [JSON_TYPE, '{"constructor":{"prototype":{"admin":true}}}', 'constructor.prototype'],
     [FORM_TYPE, '%5F_proto__=a', '__proto__'],
-    [FORM_TYPE, 'rate=100%', '%25'],
   ])('%j with %s is refused', async (headers, body, named) => {
     expect(await (await echo()).post('/data', headers, body)).toMatchObject(
       refused(400, 'CHAINRING_BAD_BODY', named),

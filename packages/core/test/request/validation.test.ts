@@ -182,7 +182,7 @@ describe('coercion', () => {
     [{ enum: ['asc', 'desc'] }, '', undefined],
     [{ enum: [10, 20] }, '20', 20],
     [list, '1', [1]],
-    [list, ['1', '', '2'], [1, 2]],
+    [list, ['1', '', '2'], 'refused'],
     [{ anyOf: [integer, { type: 'null' }] }, '4', 4],
     [{ anyOf: [integer, { const: 'all' }] }, '4', 4],
     [{ anyOf: [integer, { const: 'all' }] }, 'all', 'all'],

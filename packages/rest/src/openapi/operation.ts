@@ -1,9 +1,11 @@
 import type { ActionInfo } from '@chainring/core';
+import type { JsonSchema } from '../data/column-types.js';
 import { answersAsRest } from '../wire/controller.js';
 import type { Components } from './components.js';
+import { encodingOf, fitsForm, hasDefault } from './encodings.js';
 import { notesOf } from './notes.js';
 import type { PathParameter } from './paths.js';
-import { contentOf, readsBody, responsesOf } from './responses.js';
+import { readsBody, responsesOf } from './responses.js';
 import { propertiesOf, toJsonSchema } from './schemas.js';
 import { securityOf } from './security.js';
 
@@ -16,6 +18,14 @@ interface Request {
   readonly components: Components;
 }
 
+const URL_ENCODED = 'application/x-www-form-urlencoded';
+const DEEP_OBJECT = { style: 'deepObject', explode: true };
+
+/** An embedded schema's references lead into the document, so they are followed there. */
+function rootOf(embedded: JsonSchema, components: Components): JsonSchema {
+  return { ...embedded, components: { schemas: Object.fromEntries(components.schemas) } };
+}
+
 function parametersOf({ endpoint, method, operationId, components }: Request): object[] {
   const parameters = new Map<string, object>();
   for (const action of [...endpoint.links, endpoint]) {
@@ -24,11 +34,14 @@ function parametersOf({ endpoint, method, operationId, components }: Request): o
     }
     const { query } = action.attributes;
     if (query === undefined) continue;
-    const embedded = components.embed(query, 'input', `${operationId}Query`);
-    // Its references now lead into the document, so they are followed there.
-    const root = { ...embedded, components: { schemas: Object.fromEntries(components.schemas) } };
+    const root = rootOf(components.embed(query, 'input', `${operationId}Query`), components);
     for (const [name, { schema, required }] of propertiesOf(root) ?? []) {
-      parameters.set(name, { name, in: 'query', ...(required && { required }), schema });
+      const encoding = encodingOf(schema, root);
+      const written =
+        encoding === 'json'
+          ? { content: { 'application/json': { schema } } }
+          : { ...(encoding && DEEP_OBJECT), schema };
+      parameters.set(name, { name, in: 'query', ...(required && { required }), ...written });
     }
   }
   return [...parameters.values()];
@@ -44,16 +57,29 @@ function requestBodyOf({ endpoint, method, operationId, components }: Request): 
   const hasFile = bodies.some((body) =>
     JSON.stringify(toJsonSchema(body, 'input')).includes('"format":"binary"'),
   );
+  const schema = schemas.length > 1 ? { allOf: schemas } : schemas[0]!;
+  const root = rootOf(schema, components);
   const usual = [
     'application/json',
     ...(answersAsRest(endpoint) ? ['application/yaml'] : []),
-    'application/x-www-form-urlencoded',
+    ...(fitsForm(schema, root) ? [URL_ENCODED] : []),
   ];
   const types =
     chain.findLast(({ consumes }) => consumes)?.consumes ?? (hasFile ? 'multipart/form-data' : usual);
+  const encodings = [...(propertiesOf(root) ?? [])].flatMap(([name, field]) => {
+    const encoding = encodingOf(field.schema, root);
+    return encoding
+      ? [[name, encoding === 'json' ? { contentType: 'application/json' } : DEEP_OBJECT] as const]
+      : [];
+  });
+  // In a multipart form an object is a part of JSON by default, which is read.
+  const mediaOf = (type: string): object =>
+    type === URL_ENCODED && encodings.length > 0
+      ? { schema, encoding: Object.fromEntries(encodings) }
+      : { schema };
   return {
-    required: true,
-    content: contentOf([types].flat(), schemas.length > 1 ? { allOf: schemas } : schemas[0]!),
+    required: !schemas.every((one) => hasDefault(one, root)),
+    content: Object.fromEntries([types].flat().map((type) => [type, mediaOf(type)])),
   };
 }
 

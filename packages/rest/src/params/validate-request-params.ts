@@ -31,6 +31,17 @@ function schemaFor(name: string, type: Param['type']): Schema {
   );
 }
 
+/** What came as `name[]` or `name[key]`, by its brackets alone, which `compileSchema` reads as parts of the whole. */
+function partsOf(name: string, sent: ReadonlyMap<string, unknown>, params: object): unknown {
+  const parts = [...sent]
+    .filter(([key]) => key.startsWith(`${name}[`) && !Object.hasOwn(params, key))
+    .map(([key, value]) => [key.slice(name.length), value] as const);
+  if (parts.length === 0) return undefined;
+  const fields: Record<string, unknown> = Object.fromEntries(parts);
+  if ((sent.get(name) ?? '') !== '') fields['[]'] = [sent.get(name), fields['[]'] ?? []].flat();
+  return fields;
+}
+
 /**
  * TypesValidation: gives the named parameters of the body and the query, typed. It refuses with a form error
  * that names every one that is missing or invalid. `0` and `false` are values; null and empty text are not.
@@ -52,7 +63,7 @@ export async function validateRequestParams<const Params extends Record<string, 
   const faults: Faults = new Map();
   for (const [name, { type, required }] of Object.entries(params)) {
     const validate = compileSchema(schemaFor(name, type), { coerce: true });
-    const given: unknown = sent.get(name) ?? '';
+    const given = partsOf(name, sent, params) ?? sent.get(name) ?? '';
     if (given === '') {
       if (required) faults.set(name, 'missing');
       continue;

@@ -12,9 +12,24 @@ export interface QueryReader {
 
 const readersOf = new WeakMap<AnyEndpoint, QueryReader[]>();
 
-export function readQuery(c: AnyContext, readers: readonly QueryReader[]): void {
+/** `isColumn` names more that a client may mean as a filter, beside the readers' parameters. */
+export function readQuery(
+  c: AnyContext,
+  readers: readonly QueryReader[],
+  isColumn?: (name: string) => boolean,
+): void {
   const faults: Faults = new Map();
   for (const reader of readers) reader.read(c, faults);
+  const isParameter = (name: string): boolean =>
+    readers.some(({ parameters }) => parameters.some((parameter) => parameter.name === name));
+  for (const key of Object.keys(c.req.query)) {
+    // Passed over, `id[]=1` or `id[gt]=1` would answer with every row.
+    const name = key.slice(0, Math.max(0, key.indexOf('[')));
+    if (name === '' || isParameter(key) || isColumn?.(key) || !(isParameter(name) || isColumn?.(name)))
+      continue;
+    faults.set(key, 'invalid');
+    faults.message ??= 'names with brackets are not read here: write id=1, or id:in=1,2 for several values';
+  }
   if (faults.size > 0) throw refuseFields(faults, 400, faults.message);
 }
 
@@ -32,7 +47,10 @@ export function onQuery(endpoint: AnyEndpoint, settings: RoleSettings, reader: Q
   const readers = [reader];
   readersOf.set(endpoint, readers);
   endpoint.before((c) => {
-    if ((servedMethod(actionOf(c as AnyContext), c as AnyContext) ?? 'GET') === 'GET')
-      readQuery(c as AnyContext, readers);
+    const action = actionOf(c as AnyContext);
+    if ((servedMethod(action, c as AnyContext) ?? 'GET') !== 'GET') return;
+    // An endpoint's own schema may well take a list by a column's name.
+    const hasSchema = action.attributes.query !== undefined;
+    readQuery(c as AnyContext, readers, (name) => !hasSchema && settings.table.columns.has(name));
   });
 }

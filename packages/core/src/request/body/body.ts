@@ -2,9 +2,11 @@ import { Readable } from 'node:stream';
 import { decodeText } from '../../http/charset.js';
 import type { Exchange } from '../../http/exchange.js';
 import { charsetOf, isJson, mediaTypeOf, MULTIPART, URL_ENCODED } from '../../http/media-type.js';
+import type { FormSource } from '../../schema/read-input.js';
 import type { RequestSettings } from '../settings.js';
 import { MultipartForm } from './multipart.js';
 import { findParser, parseBytes, type Parsers } from './parsers.js';
+import { forwardErrors } from './pipe-errors.js';
 import { alreadyRead, cutShort } from './refusals.js';
 import { BodySource, type Sink } from './source.js';
 
@@ -53,6 +55,16 @@ export class RequestBody implements Sink {
   /** Whether its values are text, which a schema may read as other types. */
   get isForm(): boolean {
     return this.type === URL_ENCODED || this.type === MULTIPART;
+  }
+
+  /** How a schema is to read it as a form, once it is parsed. */
+  get formSource(): FormSource {
+    return { in: 'body', coerce: true, limits: this.settings.limits, jsonFields: this.#form?.jsonFields };
+  }
+
+  /** Whether it was read, and had a type but no bytes. */
+  get isEmpty(): boolean {
+    return this.#bytes?.length === 0 && this.type !== '';
   }
 
   /** Whether `parse` reads it with `JSON.parse`, and not with a parser of the app's. */
@@ -118,6 +130,7 @@ export class RequestBody implements Sink {
       : new BodySource(limits, { bytes: limits.uploadSize, name: 'uploadSize' }, sink);
     // A client can break the stream before the handler listens, which must not end the process.
     stream.on('error', ignore);
+    forwardErrors(stream);
     if (source === undefined) this.#replay(sink);
     else this.#take('stream', source);
     return stream;

@@ -1,12 +1,14 @@
 import { byteOrderMark, decoderFor, decodeText, sniffUtf16 } from '../../http/charset.js';
-import { quote } from '../../http/http-error.js';
+import { HttpError, quote } from '../../http/http-error.js';
+import { JSON_TYPE, URL_ENCODED } from '../../http/media-type.js';
 import { addField, eachPair, emptyFields, type Fields } from '../../http/query.js';
 import type { BodyLimits } from '../settings.js';
-import { badBody, forbiddenKey, overLimit } from './refusals.js';
+import { forbiddenKey, overLimit } from './refusals.js';
 
 /** Browsers put the charset that they used in a hidden field of this name. */
 export const CHARSET_FIELD = '_charset_';
 const NAMED_CHARSET = new RegExp(`(?:^|&)${CHARSET_FIELD}=([\\w.-]+)(?:&|$)`);
+const HEX_PAIR = /^[\da-f]{2}$/i;
 
 /** `application/x-www-form-urlencoded`. Escapes stand for bytes in the form's charset. */
 export function parseForm(bytes: Buffer, declared: string | undefined, limits: Required<BodyLimits>): Fields {
@@ -16,10 +18,16 @@ export function parseForm(bytes: Buffer, declared: string | undefined, limits: R
   const raw = (recoded ? Buffer.from(decodeText(bytes, marked ?? declared)) : bytes).toString('latin1');
   const decode = decoderFor(recoded ? undefined : (declared ?? NAMED_CHARSET.exec(raw)?.[1]));
 
-  const unescape = (text: string, name: string): string => {
-    const what = `The field ${quote(name)}`;
-    return decode(unescapeBytes(text, what), what);
-  };
+  if (isJsonText(raw)) {
+    throw new HttpError(
+      415,
+      `The body is JSON, but its Content-Type is ${URL_ENCODED}. Send it with Content-Type: ${JSON_TYPE}.`,
+      { code: 'CHAINRING_UNSUPPORTED_TYPE' },
+    );
+  }
+
+  const unescape = (text: string, name: string): string =>
+    decode(unescapeBytes(text), `The field ${quote(name)}`);
   const fields = emptyFields();
   let count = 0;
   eachPair(withoutLineEnd(raw), (rawName, rawValue) => {
@@ -31,6 +39,19 @@ export function parseForm(bytes: Buffer, declared: string | undefined, limits: R
   return fields;
 }
 
+/** `curl -d` labels anything as a form. Read as one, JSON would be a single field that no schema declares. */
+function isJsonText(text: string): boolean {
+  if (!/^\s*'?[{[]/.test(text)) return false;
+  // A shell may have taken the quotes out, or left its own in.
+  if (!text.includes('=') && /^\s*'?\{/.test(text)) return true;
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** A line break in a value is always escaped, so a bare one at the end is that of a file or of `echo`. */
 function withoutLineEnd(text: string): string {
   let end = text.length;
@@ -38,15 +59,14 @@ function withoutLineEnd(text: string): string {
   return text.slice(0, end);
 }
 
-/** `text` holds one byte in each character. */
-export function unescapeBytes(text: string, what: string, plus: ' ' | '+' = ' '): Buffer {
-  if (/%(?![\da-f]{2})/i.test(text))
-    throw badBody(`${what} has a broken escape. Write a percent sign as %25.`);
+/** `text` holds one byte in each character. A `%` that starts no escape is itself, as in the URL Standard. */
+export function unescapeBytes(text: string, plus: ' ' | '+' = ' '): Buffer {
   const bytes = Buffer.allocUnsafe(text.length);
   let length = 0;
   for (let index = 0; index < text.length; index++) {
     const char = text[index]!;
-    if (char === '%') bytes[length++] = parseInt(text[++index]! + text[++index]!, 16);
+    if (char === '%' && HEX_PAIR.test(text.slice(index + 1, index + 3)))
+      bytes[length++] = parseInt(text[++index]! + text[++index]!, 16);
     else bytes[length++] = (char === '+' ? plus : char).charCodeAt(0);
   }
   return bytes.subarray(0, length);

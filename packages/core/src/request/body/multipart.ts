@@ -5,7 +5,7 @@ import { addField, emptyFields, type Fields } from '../../http/query.js';
 import type { Upload } from '../../http/upload.js';
 import { load } from '../../runtime/load.js';
 import type { RequestSettings } from '../settings.js';
-import { decodeParts, rawFileName, type Part, type RawHeaders } from './parts.js';
+import { decodeParts, jsonFieldsOf, rawFileName, type Part, type RawHeaders } from './parts.js';
 import { badBody, cutShort, overLimit } from './refusals.js';
 import { BodySource, type Sink } from './source.js';
 import type { TempFiles } from './temp-files.js';
@@ -64,6 +64,11 @@ export class MultipartForm implements Sink {
     for (const [name, value] of (this.#values ??= decodeParts(this.#entries, this.#charset)))
       addField(fields, name, value);
     return fields;
+  }
+
+  /** The names of the fields that are labelled as JSON, once `fields` has resolved. */
+  get jsonFields(): ReadonlySet<string> | undefined {
+    return this.#values && jsonFieldsOf(this.#entries, this.#charset);
   }
 
   write(chunk: Buffer): void {

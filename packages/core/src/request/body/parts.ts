@@ -1,7 +1,7 @@
 import { MIMEType } from 'node:util';
 import { decoderFor, type Decode } from '../../http/charset.js';
 import { quote } from '../../http/http-error.js';
-import { charsetOf, mediaTypeOf } from '../../http/media-type.js';
+import { charsetOf, isJson, mediaTypeOf } from '../../http/media-type.js';
 import { Upload } from '../../http/upload.js';
 import { CHARSET_FIELD, unescapeBytes } from './form.js';
 import { badBody, forbiddenKey } from './refusals.js';
@@ -25,6 +25,10 @@ interface PartHeaders {
   readonly charset: string | undefined;
 }
 
+/** A part of one of these types is a file even if it has no file name. */
+const BINARY_TYPE =
+  /^(?:(?:image|audio|video|font|model)\/|application\/(?:(?:octet-stream|pdf|zip|gzip|zstd|msword|wasm|cbor|ogg)$|x-(?:tar|gzip|zip|7z|bzip|protobuf)|vnd\.(?!.*(?:json|xml|yaml)$)))/;
+
 const asBytes: Decode = (bytes) => bytes.toString('latin1');
 
 /** Enough to tell a file from a field while the form's charset is not yet known. */
@@ -32,13 +36,24 @@ export function rawFileName(headers: RawHeaders): string | undefined {
   return readPartHeaders(headers, asBytes).fileName;
 }
 
+/** The names of the fields that are labelled as JSON. */
+export function jsonFieldsOf(parts: readonly Part[], declared: string | undefined): Set<string> {
+  const labelled = parts.filter(({ headers }) => isJson(mediaTypeOf(headers['content-type']?.[0])));
+  const decode = formDecoder(labelled.length > 0 ? parts : [], declared);
+  return new Set(labelled.map(({ headers }) => readPartHeaders(headers, decode).name));
+}
+
+function formDecoder(parts: readonly Part[], declared: string | undefined): Decode {
+  const naming = parts.find(({ headers }) => readPartHeaders(headers, asBytes).name === CHARSET_FIELD);
+  return decoderFor(declared ?? (Buffer.concat(naming?.chunks ?? []).toString() || undefined));
+}
+
 /** The names and values of a whole form. It waits for the last part, since any may name the charset. */
 export function decodeParts(
   parts: readonly Part[],
   declared: string | undefined,
 ): [string, string | Upload][] {
-  const naming = parts.find(({ headers }) => readPartHeaders(headers, asBytes).name === CHARSET_FIELD);
-  const decode = decoderFor(declared ?? (Buffer.concat(naming?.chunks ?? []).toString() || undefined));
+  const decode = formDecoder(parts, declared);
   return parts.flatMap(({ headers, chunks, file }): [string, string | Upload][] => {
     const { name, fileName, type, charset } = readPartHeaders(headers, decode);
     if (fileName !== undefined)
@@ -54,7 +69,7 @@ function readPartHeaders(headers: RawHeaders, decode: Decode): PartHeaders {
   const params = dispositionParams(headers['content-disposition']?.[0] ?? '');
   const param = (key: string, what: string): string | undefined => {
     const [, charset, escaped] = /^([\w-]+)'[\w-]*'(.*)$/.exec(params?.get(`${key}*`) ?? '') ?? [];
-    if (escaped !== undefined) return decoderFor(charset)(unescapeBytes(escaped, what, '+'), what);
+    if (escaped !== undefined) return decoderFor(charset)(unescapeBytes(escaped, '+'), what);
     const plain = params?.get(key) ?? undefined;
     // These three are all that browsers escape.
     return plain && decode(Buffer.from(plain, 'latin1'), what).replace(/%22|%0D|%0A/g, decodeURIComponent);
@@ -66,8 +81,7 @@ function readPartHeaders(headers: RawHeaders, decode: Decode): PartHeaders {
   if (name === '__proto__') throw forbiddenKey(name);
   const contentType = headers['content-type']?.[0];
   const type = mediaTypeOf(contentType);
-  const fileName =
-    param('filename', "A file's name") ?? (type === 'application/octet-stream' ? '' : undefined);
+  const fileName = param('filename', "A file's name") ?? (BINARY_TYPE.test(type) ? '' : undefined);
   return {
     name,
     fileName: fileName && baseName(fileName),
