@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { badOption, describe } from '@chainring/internal';
-import { bodyConsumed, type Exchange, type HeaderValues } from '../http/exchange.js';
+import { bodyAborted, bodyConsumed, type Exchange, type HeaderValues } from '../http/exchange.js';
 import { isEventStream } from '../response/head.js';
 import { runtime } from '../runtime/runtime.js';
 import type { AppState } from './app-state.js';
@@ -99,8 +99,12 @@ class FetchExchange implements Exchange {
     const stream = body === null ? Readable.from([], { objectMode: false }) : Readable.fromWeb(body);
     // As on a socket: a client that leaves cuts the body short, and that is no error of the process.
     stream.on('error', () => {});
-    this.onAbort(() => stream.destroy(Object.assign(new Error('aborted'), { code: 'ECONNRESET' })));
+    this.onAbort(() => stream.destroy(bodyAborted()));
     return (this.#body = stream);
+  }
+
+  hasOuterHeader(): boolean {
+    return false;
   }
 
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void {

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { requireUnread, type Exchange, type HeaderValues } from '../http/exchange.js';
+import { joinedHeader } from '../http/headers.js';
 import { splitTarget } from '../http/target.js';
-import { mergeHeaders } from '../response/web-response.js';
 import type { RequestState } from './request-state.js';
 
 /** A request as a mounted handler sees it: below the prefix, and from the client that the outer app found. */
@@ -55,6 +55,10 @@ export class MountedExchange implements Exchange {
     return (this.#body = body);
   }
 
+  hasOuterHeader(name: string): boolean {
+    return Object.hasOwn(this.request.res.headers, name) || this.#outer.hasOuterHeader(name);
+  }
+
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void {
     this.#outer.send(status, this.#merged(headers), body);
     this.done(status);
@@ -79,8 +83,7 @@ export class MountedExchange implements Exchange {
   /** Keeps what the outer app's hooks had set. */
   #merged(headers: HeaderValues): HeaderValues {
     const merged = { ...this.request.res.headers };
-    const cookies = headers['set-cookie'];
-    mergeHeaders(merged, typeof cookies === 'string' ? { ...headers, 'set-cookie': [cookies] } : headers);
+    for (const name in headers) merged[name] = joinedHeader(name, merged[name], headers[name]!);
     return merged;
   }
 }

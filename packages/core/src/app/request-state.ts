@@ -12,6 +12,7 @@ import { ResponseState } from '../response/response-state.js';
 import type { CorsPolicy } from '../route/cors-policy.js';
 import type { Mount } from '../route/mount.js';
 import type { AppState } from './app-state.js';
+import { loggable } from './loggable.js';
 
 /** All that the actions of one request share. */
 export class RequestState implements RequestHost {
@@ -73,7 +74,7 @@ export class RequestState implements RequestHost {
 
   report(err: unknown, message: string): void {
     try {
-      this.log.error({ err }, message);
+      this.log.error({ err: loggable(err) }, message);
     } catch {
       // The logger was the place to say so.
     }

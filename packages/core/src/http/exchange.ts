@@ -25,11 +25,14 @@ export interface Exchange {
   readonly aborted: boolean;
   /** The body's bytes as sent. It throws if something else has read them. Do not destroy the stream. */
   body(): Readable;
-  /** Sends a whole answer. */
+  /** Whether a server or app around this one has set a header of the response, by its name in lower case. */
+  hasOuterHeader(name: string): boolean;
+  /** Sends a whole answer. It throws, with nothing sent, if the head is refused. */
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void;
   /**
-   * Sends a streamed answer. It rejects if the stream fails, and resolves if the client leaves. The stream itself
-   * must fail rather than differ from a declared `content-length`, as `BodyStream` and Node's HTTP parser do.
+   * Sends a streamed answer. It throws as `send` does, rejects if the stream fails, and resolves if the client
+   * leaves. The stream itself must fail rather than differ from a declared `content-length`, as `BodyStream` and
+   * Node's HTTP parser do.
    */
   stream(status: number, headers: HeaderValues, body: Readable): Promise<void>;
   /** Calls back if the client leaves before the answer is complete; at once if it has left. */
@@ -52,6 +55,11 @@ export function endToEnd(headers: HeaderValues | IncomingHttpHeaders): HeaderVal
 
 export function hasBody(headers: IncomingHttpHeaders): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
+
+/** What Node's request stream fails with when the client leaves in the middle of a body. */
+export function bodyAborted(): Error {
+  return Object.assign(new Error('aborted'), { code: 'ECONNRESET' });
 }
 
 export function bodyConsumed(): HttpError {

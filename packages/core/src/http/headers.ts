@@ -45,6 +45,34 @@ export function addCookie(headers: HeaderValues, line: string): void {
   headers['set-cookie'] = [headers['set-cookie'] ?? [], line].flat();
 }
 
+/** The lists to which each layer of a server adds items of its own. */
+const ADDS_UP =
+  /^(?:set-cookie|link|server-timing|via|www-authenticate|access-control-expose-headers|clear-site-data)$/;
+
+/** A header's value where an outer layer has set `held`: both if the header adds up, and otherwise `value`. */
+export function joinedHeader(
+  name: string,
+  held: HeaderValue | undefined,
+  value: HeaderValue,
+): string | string[] {
+  const own = typeof value === 'number' ? String(value) : (value as string | string[]);
+  if (held === undefined) return own;
+  if (name === 'vary') {
+    const headers = { vary: String(held) };
+    addVary(headers, String(own));
+    return headers.vary;
+  }
+  if (!ADDS_UP.test(name)) return own;
+  const lines = [own].flat();
+  return [
+    ...[held]
+      .flat()
+      .map(String)
+      .filter((line) => !lines.includes(line)),
+    ...lines,
+  ];
+}
+
 const OF_CONTENT = /^content-(?!security-policy)/;
 const OF_ANSWER = /^(?:etag|last-modified|(?:.+-)?cache-control|expires|location|accept-ranges|trailer)$/;
 

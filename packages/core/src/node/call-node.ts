@@ -5,6 +5,7 @@ import type { MountedExchange } from '../app/mounted-exchange.js';
 import { endToEnd, hasBody } from '../http/exchange.js';
 import type { NodeHandler } from '../route/mount.js';
 import { NodeExchange } from './exchanges/node-exchange.js';
+import { addHeaders, resetHeaders } from './exchanges/write-head.js';
 
 /** How a Node handler's turn ends: with the status that it sent, or with nothing if it called `next`. */
 type Outcome = Promise<number | undefined>;
@@ -18,11 +19,16 @@ export async function callNode(handler: NodeHandler, exchange: MountedExchange):
   // Its middleware may wrap `end`, and then give the request back.
   outer.ownServer = false;
   const { incoming, outgoing } = outer;
-  for (const [name, value] of Object.entries(res.headers)) outgoing.setHeader(name, value);
+  const before = outgoing.getHeaders();
+  addHeaders(outgoing, res.headers);
+  const answered = (): void => outer.markAnswered();
+  outgoing.once('finish', answered);
   const outcome = call(handler, exchange, incoming, outgoing);
   return outcome.finally(() => {
+    if (outgoing.headersSent) return;
+    outgoing.off('finish', answered);
     // What the handler had set described an answer that it did not give.
-    if (!outgoing.headersSent) for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
+    resetHeaders(outgoing, before);
   });
 }
 
@@ -97,7 +103,12 @@ function bridge(handler: NodeHandler, exchange: MountedExchange): Outcome {
       status = answer.statusCode!;
       const done = (): void => leave(() => resolve(status));
       asked.off('error', reject).on('error', () => {});
-      exchange.stream(status, endToEnd(answer.headers), answer).then(done, done);
+      try {
+        exchange.stream(status, endToEnd(answer.headers), answer).then(done, done);
+      } catch (thrown) {
+        answer.on('error', () => {});
+        leave(() => reject(thrown as Error));
+      }
     });
     asked.on('error', reject);
     exchange.onAbort(() => leave(() => resolve(status)));

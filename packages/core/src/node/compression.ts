@@ -1,5 +1,6 @@
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import type { Zlib } from 'node:zlib';
 import { checkOptions, wholeNumber, type Rules } from '@chainring/internal';
 import { frameOf } from '../dispatch/frame.js';
 import { addVary } from '../http/headers.js';
@@ -8,6 +9,7 @@ import type { Compressor } from '../response/compressor.js';
 import { hasNoBody, isEventStream, type Head } from '../response/head.js';
 import { load } from '../runtime/load.js';
 import type { Plugin } from '../types/plugin.js';
+import { flushSoonAfterData } from './flush-soon.js';
 
 type Encoding = 'br' | 'gzip';
 
@@ -55,12 +57,12 @@ class Compression implements Compressor {
     readonly encodings: Encoding[],
   ) {}
 
-  negotiate(req: HttpRequest, { headers, status }: Head): Encoding | undefined {
+  negotiate(req: HttpRequest, { headers, status }: Head, size?: number): Encoding | undefined {
     const type = String(headers['content-type']);
     if (!COMPRESSIBLE.test(type) || isEventStream(type) || headers['content-encoding'] !== undefined) return;
     if (/\bno-transform\b/i.test(String(headers['cache-control']))) return;
     addVary(headers, 'Accept-Encoding');
-    if (status === 206 || Number(headers['content-length']) < this.threshold) return;
+    if (status === 206 || Number(size ?? headers['content-length']) < this.threshold) return;
     const offers = [...this.encodings, 'identity'];
     const [chosen] = new this.#Negotiator(req).encodings(offers, { preferred: offers });
     if (chosen !== 'br' && chosen !== 'gzip') return;
@@ -78,24 +80,27 @@ class Compression implements Compressor {
   whole(req: HttpRequest, head: Head, payload: string | Buffer): Promise<Buffer> | undefined {
     const encoding = this.negotiate(req, head);
     if (encoding === undefined) return undefined;
-    return buffer(this.#encoder(encoding, false).end(payload)).then((bytes) => {
+    return buffer(this.#encoder(encoding).end(payload)).then((bytes) => {
       head.headers['content-length'] = String(bytes.length);
       return bytes;
     });
   }
 
-  stream(req: HttpRequest, head: Head, body: Readable): Readable {
-    // What is made as it is sent, such as progress, must not wait in the encoder for more.
+  stream(req: HttpRequest, head: Head, body: Readable, size?: number): Readable {
     const isLive = head.headers['content-length'] === undefined;
-    const encoding = this.negotiate(req, head);
-    return encoding === undefined ? body : pipeline(body, this.#encoder(encoding, isLive), () => {});
+    const encoding = this.negotiate(req, head, size);
+    if (encoding === undefined) return body;
+    const encoder = pipeline(body, this.#encoder(encoding), () => {});
+    const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = this.#zlib.constants;
+    const kind = encoding === 'br' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH;
+    if (isLive) flushSoonAfterData(body, () => encoder.writable && encoder.flush(kind));
+    return encoder;
   }
 
-  #encoder(encoding: Encoding, flushEachChunk: boolean): Transform {
+  #encoder(encoding: Encoding): Transform & Zlib {
     const { constants, createBrotliCompress, createGzip } = this.#zlib;
-    if (encoding === 'gzip') return createGzip(flushEachChunk ? { flush: constants.Z_SYNC_FLUSH } : {});
+    if (encoding === 'gzip') return createGzip();
     return createBrotliCompress({
-      ...(flushEachChunk && { flush: constants.BROTLI_OPERATION_FLUSH }),
       // The default, 11, is for compressing ahead of time.
       params: { [constants.BROTLI_PARAM_QUALITY]: 4 },
     });

@@ -5,6 +5,8 @@ import { stateOf } from '../app/states.js';
 import { asBasePath, splitTarget } from '../http/target.js';
 import type { App } from '../types/app.js';
 import { exchangeFor } from './exchanges/exchange-for.js';
+import { takeRawBody } from './exchanges/raw-body.js';
+import { addHeaders } from './exchanges/write-head.js';
 
 interface Reply {
   readonly raw: ServerResponse;
@@ -40,10 +42,9 @@ export function fastifyPlugin(app: App): (fastify: unknown) => Promise<void> {
     for (const path of depth === 0 ? ['/*'] : ['/', '/*']) {
       fastify.all(path, (request, reply) => {
         reply.hijack();
-        for (const [name, value] of Object.entries(reply.getHeaders())) {
-          if (value !== undefined) reply.raw.setHeader(name, value);
-        }
+        addHeaders(reply.raw, reply.getHeaders());
         const exchange = exchangeFor(request.raw, reply.raw);
+        exchange.rawBody = takeRawBody(request.raw);
         const { prefix, rest } = splitTarget(exchange.target, depth);
         [exchange.basePath, exchange.target] = [asBasePath(prefix), rest];
         serve(state, exchange);

@@ -3,6 +3,7 @@ import type { HeaderValues } from '../http/exchange.js';
 import type { HttpError } from '../http/http-error.js';
 import type { HttpRequest } from '../request/http-request.js';
 import type { Head } from './head.js';
+import { isPipeable } from './pipe-source.js';
 
 // The methods of a `LateAnswer`, under keys that keep them out of the public API.
 export const DESCRIBE = Symbol('describe');
@@ -43,6 +44,7 @@ export type BodyKind = 'data' | 'html' | 'bytes' | 'blob' | 'stream' | 'response
 
 export function kindOf(body: object): BodyKind {
   if ((body as Partial<AsyncIterable<unknown>>)[Symbol.asyncIterator] !== undefined) return 'stream';
+  if (isPipeable(body)) return 'stream';
   // Nearly every body, and nearly all that links return, is settled here.
   if (body.constructor === Object || Array.isArray(body)) return 'data';
   if (body instanceof Html) return 'html';

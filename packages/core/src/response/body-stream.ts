@@ -1,11 +1,19 @@
 import { Readable } from 'node:stream';
 import { ChainringError } from '@chainring/dispatcher';
 import { Html } from '../html/html.js';
+import { ChunkJoiner } from './chunk-joiner.js';
 
 /** Any kind of stream, as far as sending needs it. */
 interface Source {
   next(): Promise<{ done?: boolean; value?: unknown }>;
   cancel(): void;
+}
+
+/** The start of a body. */
+export interface Peeked {
+  readonly bytes: Buffer;
+  /** Whether nothing follows. */
+  readonly isWhole: boolean;
 }
 
 const ignore = (): void => {};
@@ -34,56 +42,57 @@ export function toBuffer(bytes: ArrayBufferView | ArrayBufferLike): Buffer {
  */
 export class BodyStream extends Readable {
   readonly #source: Source;
+  readonly #batches: ChunkJoiner;
   /** The bytes still due, if a length is declared. */
   #due: number | undefined;
-  #first: Promise<Buffer | null> | undefined;
+  #peeked: Buffer | undefined;
   #ended = false;
 
   constructor(stream: AsyncIterable<unknown>, length: number | undefined) {
     super({ highWaterMark: 64 * 1024 });
-    this.#source = sourceOf(stream);
+    const source = (this.#source = sourceOf(stream));
     this.#due = length;
+    this.#batches = new ChunkJoiner({
+      next: () => source.next(),
+      toBytes: (value) => this.#count(chunkOf(value)),
+      end: () => this.#end(),
+    });
     this.on('error', ignore);
   }
 
-  /** Waits for the first chunk, and leaves it to be read. It gives `null` if there is none. */
-  peek(): Promise<Buffer | null> {
-    const first = (this.#first = this.#next());
-    return new Promise((resolve, reject) => {
-      // Once it is destroyed, the source fails only because it was cancelled.
-      first.then(resolve, (thrown: Error) => this.destroyed || reject(thrown));
-      this.once('close', () => (this.errored ? reject(this.errored) : resolve(null)));
-    });
+  /** Waits for more bytes, and gives all that it has seen. They are left to be read, which must not have begun. */
+  async peek(): Promise<Peeked> {
+    const more = await this.#batches.next();
+    if (this.errored) throw this.errored;
+    if (more !== null) this.#peeked = this.#peeked ? Buffer.concat([this.#peeked, more]) : more;
+    return { bytes: this.#peeked ?? Buffer.alloc(0), isWhole: more === null || this.#batches.isDrained };
   }
 
   override _read(): void {
-    const next = this.#first ?? this.#next();
-    this.#first = undefined;
+    const next = this.#peeked ? Promise.resolve(this.#peeked) : this.#batches.next();
+    this.#peeked = undefined;
     next.then(
-      (chunk) => this.push(chunk),
+      (chunk) => this.destroyed || this.push(chunk),
       (thrown: unknown) => this.destroy(thrown instanceof Error ? thrown : badBody('failed', thrown)),
     );
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    this.#batches.stop();
     if (!this.#ended) this.#source.cancel();
     done(error);
   }
 
-  async #next(): Promise<Buffer | null> {
-    for (;;) {
-      const { done, value } = await this.#source.next();
-      if (done || this.destroyed) {
-        this.#ended = true;
-        if (this.#due) throw badBody(`ended ${this.#due} bytes short of its Content-Length`);
-        return null;
-      }
-      const chunk = chunkOf(value);
-      if (this.#due !== undefined && (this.#due -= chunk.length) < 0) {
-        throw badBody('is longer than its Content-Length');
-      }
-      if (chunk.length > 0) return chunk;
+  #count(chunk: Buffer): Buffer {
+    if (this.#due !== undefined && (this.#due -= chunk.length) < 0) {
+      throw badBody('is longer than its Content-Length');
     }
+    return chunk;
+  }
+
+  #end(): void {
+    this.#ended = true;
+    if (this.#due) throw badBody(`ended ${this.#due} bytes short of its Content-Length`);
   }
 }
 

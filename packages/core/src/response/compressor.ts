@@ -8,5 +8,6 @@ export interface Compressor {
   negotiate(req: HttpRequest, head: Head): string | undefined;
   /** The compressed payload, or nothing if it is to be sent as it is. */
   whole(req: HttpRequest, head: Head, payload: string | Buffer): Promise<Buffer> | undefined;
-  stream(req: HttpRequest, head: Head, body: Readable): Readable;
+  /** `size` is the body's length, where that is known though the head does not declare it. */
+  stream(req: HttpRequest, head: Head, body: Readable, size?: number): Readable;
 }

@@ -49,15 +49,3 @@ export function mergeHeaders(headers: HeaderValues, added: HeaderValues): (from:
     }
   };
 }
-
-/** The first byte of each coding that has a fixed one. */
-const FIRST_BYTE = new Map([
-  ['gzip', 0x1f],
-  ['zstd', 0x28],
-]);
-
-/** Catches `new Response(fetched.body, fetched)`, which has a decoded body and no sign of being fetched. */
-export function dropFalseEncoding(headers: HeaderValues, firstChunk: Uint8Array | undefined): void {
-  const expected = FIRST_BYTE.get(String(headers['content-encoding']));
-  if (expected !== undefined && firstChunk?.[0] !== expected) delete headers['content-encoding'];
-}

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { byAccept, html, HttpError, sse } from '@chainring/core';
 import { Response as UndiciResponse } from 'undici';
 import { describe, expect, test } from 'vitest';
-import { answering, serving, WAYS } from './serving.js';
+import { answering, EVERY_WAY, serving } from './serving.js';
 
 const BYTES = 'application/octet-stream';
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -40,7 +40,7 @@ const DATA = [
   ['html in data', () => ({ row: html`<b></b>` }), JSON_TYPE, '{"row":"<b></b>"}'],
 ];
 
-describe.each(WAYS)('by %s', (way) => {
+describe.each(EVERY_WAY)('by %s', (way) => {
   test.each([...ANSWERS, ...DATA])('%s is sent, and HEAD has its headers', async (_, make, type, text) => {
     const { ask } = await answering(make, {}, way);
     const got = await ask();

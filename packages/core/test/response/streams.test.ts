@@ -4,12 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { compression, sse } from '@chainring/core';
 import { describe, expect, test, vi } from 'vitest';
-import { answering, serving, WAYS } from './serving.js';
+import { answering, EVERY_WAY, serving } from './serving.js';
 
 const silent = () => new Readable({ read() {} });
 const nextText = async (reader) => Buffer.from((await reader.read()).value).toString();
 
-describe.each(WAYS)('by %s', (way) => {
+describe.each(EVERY_WAY)('by %s', (way) => {
   test.each([
     ['a file stream', () => createReadStream('/no/such/file')],
     ['a web stream', () => new ReadableStream({ pull: (stream) => stream.error(new Error('x')) })],
@@ -107,7 +107,7 @@ describe.each(WAYS)('by %s', (way) => {
     const got = await ask('/', { headers: { 'accept-encoding': 'gzip' } });
     expect([got.headers.get('content-encoding'), got.headers.get('cache-control')]).toEqual([
       null,
-      'no-store',
+      'no-store, no-transform',
     ]);
     const reader = got.body.getReader();
     events.write('a\r\n\revent: forged');

@@ -1,10 +1,12 @@
 // `listen` joins a small body to the head through fields that Node does not document. These tests look only at
 // the bytes on the wire, so they fail on any Node where that gives another answer than `end(body)` should.
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, OutgoingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { build, open, start } from './support.js';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { build, open, raw, start } from './support.js';
 
 interface Case {
   method: string;
@@ -81,4 +83,41 @@ describe.each(['listen', "Node's own server"])('through %s', (server) => {
     const check = await site(server);
     await check([{ method: 'GET', status: 200, note: 'plain', body: 'small' }], '1.0');
   });
+});
+
+describe('the short cut', () => {
+  /** Asks an app's own server, after `prepare` has been given the response, as a tracing agent is. */
+  async function ask(prepare = (_response) => {}) {
+    const listener = ({ response }) => prepare(response);
+    subscribe('http.server.request.start', listener);
+    onTestFinished(() => void unsubscribe('http.server.request.start', listener));
+    const { app } = build((root) => root.get('index', () => 'small'));
+    expect(await raw(await start(app), 'GET /')).toMatch(/^HTTP\/1.1 200 OK.*\r\n\r\nsmall$/s);
+  }
+  const spyOn = (...target) => {
+    const spy = vi.spyOn(...target);
+    onTestFinished(() => spy.mockRestore());
+    return spy;
+  };
+
+  test('is taken on this Node, and leaves the head as it was', async () => {
+    const write = spyOn(Socket.prototype, 'write');
+    let response;
+    await ask((given) => (response = given));
+    const writes = write.mock.calls.filter(([data]) => !String(data).startsWith('GET'));
+    expect(writes.map(([data]) => data)).toEqual([`${response._header}small`]);
+  });
+
+  test.each([
+    ['the response', (response) => response],
+    ['its class', () => ServerResponse.prototype],
+    ['its base class', () => OutgoingMessage.prototype],
+  ])('is not taken if `end` is wrapped on %s', async (_, owner) => {
+    let end;
+    await ask((response) => (end = spyOn(owner(response), 'end')));
+    expect(end.mock.calls[0][0]).toBe('small');
+  });
+
+  test('is not taken if Node is to count the body', () =>
+    ask((response) => (response.strictContentLength = true)));
 });

@@ -5,12 +5,15 @@ import type { RequestState } from '../request-state.js';
 const PAGE = /^(?:text\/html|application\/xhtml\+xml)\b/i;
 
 /** Adds what follows from the request and the content type: `Vary`, security headers, a 304. */
-export function completeHead({ app, input, req, res }: RequestState): void {
+export function completeHead({ app, exchange, input, req, res }: RequestState): void {
   const { headers } = res;
   if (input.variesByAccept) addVary(headers, 'Accept');
   const type = headers['content-type'];
   if (type !== JSON_TYPE && type !== undefined && PAGE.test(String(type))) {
-    for (const [name, value] of app.responseSettings.securityHeaders) headers[name] ??= value;
+    for (const [name, value] of app.responseSettings.securityHeaders) {
+      // A default must not replace an outer server's policy, such as helmet's.
+      if (!exchange.hasOuterHeader(name)) headers[name] ??= value;
+    }
   }
   if (headers['etag'] !== undefined || headers['last-modified'] !== undefined) applyPreconditions(req, res);
 }

@@ -78,12 +78,12 @@ function recover(
 }
 
 function sendBare(request: RequestState, onHead: OnHead | undefined, thrown: unknown): undefined {
-  request.log.error({ err: thrown }, 'The error page could not be sent');
+  request.report(thrown, 'The error page could not be sent');
   request.res.status = 500;
   try {
     request.exchange.send(500, { 'content-type': TEXT_TYPE }, statusText(500));
   } catch (err) {
-    request.log.error({ err }, 'No answer could be sent');
+    request.report(err, 'No answer could be sent');
   }
   return void onHead?.(request);
 }

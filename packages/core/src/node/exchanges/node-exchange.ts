@@ -1,8 +1,12 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import { finished, Readable } from 'node:stream';
 import { hasBody, requireUnread, type Exchange, type HeaderValues } from '../../http/exchange.js';
+import { isEventStream } from '../../response/head.js';
+import { runtime } from '../../runtime/runtime.js';
+import { flushSoonAfterData } from '../flush-soon.js';
 import { BODY_ENCODING, endInOneWrite } from './one-write.js';
 import { afterUpload, discard } from './unread-body.js';
+import { checkTrailer, writeHead } from './write-head.js';
 
 const SLASH = 47;
 const ABSOLUTE_FORM = /^https?:\/\/([^/?#@\\]+)(?=[/?]|$)/i;
@@ -14,12 +18,17 @@ export class NodeExchange implements Exchange {
   readonly method: string;
   target: string;
   basePath: string = '';
+  readonly encrypted: boolean;
+  readonly remoteAddress: string | undefined;
+  /** The body, if someone else's server has read it already. */
+  rawBody: Buffer | undefined = undefined;
   /** Whether the client waits for `100 Continue` before it sends the body. */
   awaitsContinue = false;
   /** False in someone else's server, whose middleware may wrap `end` and must be given the body. */
   ownServer = false;
   #answered = false;
   #bodyTaken = false;
+  #replayed: Readable | undefined;
   #streamed: Readable | undefined;
 
   constructor(
@@ -29,6 +38,10 @@ export class NodeExchange implements Exchange {
     this.method = incoming.method!;
     const url = incoming.url!;
     this.target = url.charCodeAt(0) === SLASH ? url : toOriginForm(url, incoming.headers);
+    // Taken at once, since a socket that has closed cannot tell them.
+    const socket = incoming.socket as { encrypted?: boolean; remoteAddress?: string } | null;
+    this.encrypted = socket?.encrypted === true;
+    this.remoteAddress = socket?.remoteAddress;
   }
 
   get headers(): IncomingHttpHeaders {
@@ -37,14 +50,6 @@ export class NodeExchange implements Exchange {
 
   header(name: string): string | string[] | undefined {
     return this.headers[name];
-  }
-
-  get encrypted(): boolean {
-    return (this.incoming.socket as { encrypted?: boolean } | null)?.encrypted === true;
-  }
-
-  get remoteAddress(): string | undefined {
-    return this.incoming.socket?.remoteAddress;
   }
 
   get aborted(): boolean {
@@ -57,6 +62,8 @@ export class NodeExchange implements Exchange {
 
   body(): Readable {
     const { incoming } = this;
+    if (this.rawBody !== undefined)
+      return (this.#replayed ??= Readable.from([this.rawBody], { objectMode: false }));
     if (this.#bodyTaken) return incoming;
     requireUnread(incoming, this.headers);
     if (incoming.readableEnded) return Readable.from([], { objectMode: false });
@@ -68,6 +75,15 @@ export class NodeExchange implements Exchange {
   sendContinue(): void {
     if (this.awaitsContinue && !this.outgoing.headersSent) this.outgoing.writeContinue();
     this.awaitsContinue = false;
+  }
+
+  /** For an answer that a mounted Node handler has sent by itself. */
+  markAnswered(): void {
+    this.#answered = true;
+  }
+
+  hasOuterHeader(name: string): boolean {
+    return this.outgoing.hasHeader(name);
   }
 
   send(status: number, headers: HeaderValues, body: string | Uint8Array | undefined): void {
@@ -90,6 +106,7 @@ export class NodeExchange implements Exchange {
 
   stream(status: number, headers: HeaderValues, body: Readable): Promise<void> {
     const { outgoing } = this;
+    if (!this.closed) this.writeHead(status, headers);
     return new Promise((resolve, reject) => {
       this.#streamed = body;
       finished(body, { writable: false }, (error) => {
@@ -105,12 +122,16 @@ export class NodeExchange implements Exchange {
       });
       this.onAbort(() => body.destroy());
       if (this.closed) return;
-      this.writeHead(status, headers);
-      if (String(headers['content-type']).startsWith('text/event-stream')) outgoing.flushHeaders();
+      if (isEventStream(headers['content-type'])) this.flushHead();
       outgoing.on('drain', () => body.resume());
       body.on('data', (chunk: Uint8Array) => {
         if (!this.closed && !outgoing.writableEnded && !outgoing.write(chunk)) body.pause();
       });
+      // Express's `compression` adds this method, and holds chunks back until it is called.
+      const { flush } = outgoing as { flush?: () => void };
+      if (typeof flush === 'function' && headers['content-length'] === undefined) {
+        flushSoonAfterData(body, () => this.closed || outgoing.writableEnded || flush.call(outgoing));
+      }
       body.resume();
     });
   }
@@ -141,7 +162,19 @@ export class NodeExchange implements Exchange {
   }
 
   protected writeHead(status: number, headers: HeaderValues): void {
-    this.outgoing.writeHead(status, headers);
+    const { outgoing } = this;
+    writeHead(
+      outgoing,
+      status,
+      headers['trailer'] === undefined ? headers : checkTrailer(outgoing, status, headers),
+    );
+  }
+
+  /** Sends the head ahead of the body. */
+  protected flushHead(): void {
+    // By `flushHeaders` alone, some versions of Node send it as UTF-8 and not as Latin-1.
+    if (runtime === 'node' && this.method !== 'HEAD') this.outgoing.write(Buffer.alloc(0));
+    this.outgoing.flushHeaders();
   }
 
   /** Whether the connection is to end with this answer, while the client may still be sending. */
