@@ -44,6 +44,7 @@ export { Upload } from './http/upload.js';
 export type { CookieOptions } from './response/cookie.js';
 export { compileSchema } from './schema/compile.js';
 export type { Infer, Schema, Validation } from './schema/schema.js';
+export type { Vocabulary } from './schema/vocabulary.js';
 export type { FormValidation, HttpRequest } from './request/http-request.js';
 
 // Responses

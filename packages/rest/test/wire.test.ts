@@ -91,10 +91,20 @@ describe('the REST controller', () => {
     ['a tag for code', 'a: !!js/function "f"', 400],
     ['a repeated key', 'a: 1\na: 2', 400],
     ['two documents', 'a: 1\n---\na: 2', 400],
+    ['infinity', 'a: -.inf', 400],
+    ['NaN', 'a: [.nan]', 400],
+    ['a merge of text', '<<: a', 400],
+    ['merges without end', `- &a { a: 1, b: 2 }\n${'- <<: *a\n'.repeat(10_000)}`, 400],
     ['a fair alias', 'a: &x [1]\nb: *x', 200],
   ])('answers YAML with %s', async (_name, text, expected) => {
     const { body } = await echo().post('/echo', sending('application/yaml', text, expected));
     expect(Object.keys(body)).toEqual([expected === 200 ? 'got' : 'error']);
+  });
+
+  test("applies YAML's merge keys", async () => {
+    const text = 'base: &base { a: 1.5, b: 2 }\nown: { <<: *base, b: 3 }';
+    const { body } = await echo().post('/echo', sending('application/yaml', text, 200));
+    expect(body.got.own).toEqual({ a: 1.5, b: 3 });
   });
 
   test.each([

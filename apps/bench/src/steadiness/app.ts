@@ -16,6 +16,8 @@ export interface Settings {
   readonly folder: string;
   readonly limits?: Limits;
   readonly logger?: boolean;
+  /** Adds `/schemas/<index>` for each of `schemaCases`. Their libraries take heap, so only that run loads them. */
+  readonly hasSchemaCases?: boolean;
 }
 
 /** Handlers and streams that will go on until their client leaves: how many began, and how many still run. */
@@ -104,9 +106,12 @@ function resources(): AnyController {
 }
 
 /** An app with one endpoint for each way in which a request can go, well or badly. */
-export function mixedApp({ folder, limits, logger = true }: Settings): App {
+export function mixedApp(
+  { folder, limits, logger = true }: Settings,
+  more: readonly AnyController[] = [],
+): App {
   return createApp({
-    controllers: [answers(folder), sugared(), resources()],
+    controllers: [answers(folder), sugared(), resources(), ...more],
     plugins: [sessions()],
     secrets: ['a secret for a server that lives for a minute'],
     uploadDir: join(folder, 'uploads'),

@@ -22,7 +22,10 @@ let uploads: string;
 
 const commands = {
   async start(settings: Settings): Promise<number> {
-    app = mixedApp(settings);
+    app = mixedApp(
+      settings,
+      settings.hasSchemaCases ? [(await import('./schema-cases.js')).schemaEndpoints()] : [],
+    );
     uploads = join(settings.folder, 'uploads');
     return Number(new URL((await app.listen({ port: 0 })).url).port);
   },

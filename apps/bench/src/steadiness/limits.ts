@@ -122,6 +122,53 @@ function sizes(run: Run): Promise<Target[]> {
   });
 }
 
+/** Bodies that are dear to validate: the cost of the largest, and of a tenth of it. */
+async function schemas({ folder, quick, rounds }: Run): Promise<Target[]> {
+  const { schemaCases } = await import('./schema-cases.js');
+  return withServer({ folder, flags, hasSchemaCases: true, deadlineMs: 600_000 }, async (port, server) => {
+    const rows: string[][] = [];
+    const costs: number[] = [];
+    const ratios: number[] = [];
+    for (const [index, { make, size: largest, ...expected }] of schemaCases.entries()) {
+      const size = quick ? Math.min(largest, 20_000) : largest;
+      const costAt = async (size: number): Promise<number> => {
+        const sent = {
+          path: `/schemas/${index}`,
+          headers: { 'content-type': 'application/json' },
+          body: make(size),
+        };
+        const requests = Array.from({ length: quick || size >= MIB ? 1 : 5 }, () => sent);
+        const each: number[] = [];
+        for (let round = 0; round < rounds; round++) each.push(await cost(port, server, expected, requests));
+        return median(each);
+      };
+      const whole = await costAt(size);
+      const tenth = await costAt(Math.round(size / 10));
+      rows.push([
+        expected.title,
+        size.toLocaleString('en'),
+        String(expected.status),
+        ...[tenth, whole, whole / tenth].map(figure),
+      ]);
+      costs.push(whole);
+      ratios.push(whole / tenth);
+    }
+    printTable(
+      "Validation under a 128 MiB heap: the server's CPU ms",
+      ['What', 'Size', 'Status', 'A tenth', 'All of it', 'Ratio'],
+      rows,
+    );
+    return [
+      atMost('Limits: the dearest validation, CPU ms', Math.max(...costs), QUICKLY_MS),
+      atMost(
+        'Limits: the steepest cost of validation for ten times the size',
+        Math.max(...ratios),
+        IN_PROPORTION,
+      ),
+    ];
+  });
+}
+
 /** The two time limits are set low, as their defaults would take minutes. */
 function deadlines({ folder, quick }: Run): Promise<Target[]> {
   const ms = quick ? 200 : 1000;
@@ -154,4 +201,8 @@ function deadlines({ folder, quick }: Run): Promise<Target[]> {
 }
 
 /** Each limit: what it accepts costs in proportion, and what it refuses costs little. */
-export const limits: Suite = async (run) => [...(await sizes(run)), ...(await deadlines(run))];
+export const limits: Suite = async (run) => [
+  ...(await sizes(run)),
+  ...(await schemas(run)),
+  ...(await deadlines(run)),
+];

@@ -78,7 +78,7 @@ export class AppState implements AppHost {
       limits: { maxPathLength: targetLength, maxSegments: segments },
     });
     const { actions } = this.graph;
-    const ofSchemas = compileSchemas(actions);
+    const ofSchemas = compileSchemas(actions, options.vocabulary);
     this.cors = CorsPolicies.of(plugins, actions);
     this.routes = new Routes(this.graph, plugins, this.limits);
     for (const { name, handler } of this.routes.mounts?.all ?? []) {

@@ -17,6 +17,7 @@ import {
 import type { Logger, LoggerOptions } from 'pino';
 import type { AppConfig } from '../graph/config.js';
 import type { BodyLimits, RequestOptions } from '../request/settings.js';
+import { VOCABULARY, type Vocabulary } from '../schema/vocabulary.js';
 import type { Models, Views } from '../types/app-types.js';
 import type { AnyController } from '../types/parent.js';
 import type { Plugin } from '../types/plugin.js';
@@ -53,6 +54,8 @@ export interface AppOptions extends RequestOptions, ResponseOptions {
   /** Names that only look like a secret's, such as `tokensUsed`, and whose values the log shows. */
   readonly unredacted?: readonly string[] | undefined;
   readonly limits?: Limits;
+  /** Formats and keywords of your own, for the app's JSON Schemas. */
+  readonly vocabulary?: Vocabulary | undefined;
   /** The store of every `rateLimit` that names none. Default: this app's memory. */
   readonly rateLimitStore?: RateLimitStore | undefined;
   /** Shows the stack, the chain and the stash in error pages. Never switch it on for the public. */
@@ -75,6 +78,7 @@ const APP: Rules<AppOptions> = {
   logger: ["pino's options, a logger such as `pino(options, stream)`, or false", isLogger],
   unredacted: ['a list of names', (names) => Array.isArray(names) && names.every(TEXT[1])],
   limits: OBJECT,
+  vocabulary: VOCABULARY,
   rateLimitStore: STORE,
   debug: FLAG,
   allowGraphErrors: FLAG,

@@ -2,6 +2,7 @@ import type { Problem } from '@chainring/dispatcher';
 import { compiled } from '../schema/compile.js';
 import type { Compiled } from '../schema/schema.js';
 import { uncheckedRules, unknownFields } from '../schema/unchecked.js';
+import type { Vocabulary } from '../schema/vocabulary.js';
 import type { AppAction } from './app-action.js';
 import { checkConsumes } from './conditions.js';
 
@@ -16,7 +17,7 @@ export interface Schemas {
  * Sets `schemas` on each of an app's actions that has a schema. A bad schema stops start-up. Gives a warning for each
  * schema that is not applied in full.
  */
-export function compileSchemas(actions: readonly AppAction[]): Problem[] {
+export function compileSchemas(actions: readonly AppAction[], vocabulary: Vocabulary | undefined): Problem[] {
   const problems: Problem[] = [];
   for (const action of actions) {
     const { attributes } = action;
@@ -32,7 +33,7 @@ export function compileSchemas(actions: readonly AppAction[]): Problem[] {
         },
       };
       if (schema === undefined) return undefined;
-      const found = compiled(schema, owner);
+      const found = compiled(schema, owner, vocabulary);
       const hasUnchecked = found.unchecked.length > 0;
       if (hasUnchecked || (key === 'response' && !found.knowsFields)) {
         const name = `${owner.name} (${owner.source})`;

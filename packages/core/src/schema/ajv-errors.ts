@@ -7,6 +7,7 @@ interface Params {
   readonly additionalProperty?: string;
   readonly unevaluatedProperty?: string;
   readonly propertyName?: string;
+  readonly refines?: string;
   readonly limit?: number | string;
   readonly format?: string;
   readonly pattern?: string;
@@ -50,7 +51,7 @@ function toFieldError(error: ErrorObject, place: FieldError['in']): FieldError {
     field: (key === undefined ? path : [...path, key]).join('.'),
     reason: missing === undefined ? 'invalid' : 'missing',
     message: missing !== undefined ? 'is required' : extra !== undefined ? 'is not allowed' : wording(error),
-    keyword: keyword === '$refined' ? 'refine' : keyword,
+    keyword: params.refines ?? (keyword === '$integer' ? 'type' : keyword),
     ...(expected !== undefined && { expected }),
   };
 }

@@ -8,13 +8,19 @@ import type { Compiled, Infer, Schema, Validation } from './schema.js';
 import { StandardSchema, type StandardProps } from './standard-schema.js';
 import { hasHiddenRules } from './typebox.js';
 import { warnOnce, uncheckedRules } from './unchecked.js';
+import type { Vocabulary } from './vocabulary.js';
 
 const MAX_TEXTS = 500;
 
-// Two caches of compiled schemas. Both hold only what follows from a schema alone, so apps share nothing through them.
-const byObject = new WeakMap<Schema, Compiled>();
-/** Finds a schema by its JSON, since one that is written inside a handler is a new object in each request. */
-let byText: LRUCache<string, Compiled> | undefined;
+/** Compiled schemas. They follow from a schema and a vocabulary alone, so apps share nothing through them. */
+interface Cache {
+  readonly byObject: WeakMap<Schema, Compiled>;
+  /** Finds a schema by its JSON, since one that is written inside a handler is a new object in each request. */
+  byText?: LRUCache<string, Compiled>;
+}
+
+const STANDARD: Vocabulary = {};
+const caches = new WeakMap<Vocabulary, Cache>();
 
 /**
  * Compiles a schema, once. `owner` says whose schema it is, should it be bad. With no owner, rules that are not run
@@ -23,10 +29,13 @@ let byText: LRUCache<string, Compiled> | undefined;
 export function compiled(
   schema: Schema,
   owner?: { readonly name: string; readonly source: string },
+  vocabulary = STANDARD,
 ): Compiled {
-  let found = byObject.get(schema);
+  if (!caches.has(vocabulary)) caches.set(vocabulary, { byObject: new WeakMap() });
+  const cache = caches.get(vocabulary)!;
+  let found = cache.byObject.get(schema);
   try {
-    if (found === undefined) byObject.set(schema, (found = compileAnew(schema)));
+    if (found === undefined) cache.byObject.set(schema, (found = compileAnew(schema, vocabulary, cache)));
   } catch (cause) {
     if (cause instanceof ChainringError && cause.code === 'CHAINRING_UNSUPPORTED_RUNTIME') throw cause;
     const problem = (cause as Error).message.split('\n')[0]!;
@@ -44,19 +53,19 @@ export function compiled(
   return found;
 }
 
-function compileAnew(schema: Schema): Compiled {
+function compileAnew(schema: Schema, vocabulary: Vocabulary, cache: Cache): Compiled {
   if (Object(schema) !== schema) throw new Error(`it is ${JSON.stringify(schema)}`);
   if ('~standard' in schema) return new StandardSchema(schema, schema['~standard'] as StandardProps);
   let isAllJson = true;
   const text =
     JSON.stringify(schema, (_key, value: unknown) => {
-      isAllJson &&= !hasHiddenRules(value);
+      isAllJson &&= !hasHiddenRules(value) && typeof value !== 'function' && !(value instanceof RegExp);
       return value;
     }) ?? '';
-  if (!isAllJson) return JsonSchema.of(schema);
-  byText ??= lruCache(MAX_TEXTS);
+  if (!isAllJson) return JsonSchema.of(schema, vocabulary);
+  const byText = (cache.byText ??= lruCache(MAX_TEXTS));
   let found = byText.get(text);
-  if (found === undefined) byText.set(text, (found = JsonSchema.of(schema)));
+  if (found === undefined) byText.set(text, (found = JsonSchema.of(schema, vocabulary)));
   return found;
 }
 
@@ -71,9 +80,11 @@ export function compileSchema<const Of extends Schema>(
     readonly coerce?: boolean;
     /** The `in` of its field errors. Default: `body`. */
     readonly in?: FieldError['in'];
+    /** Formats and keywords of your own, as for `createApp`. */
+    readonly vocabulary?: Vocabulary | undefined;
   } = {},
 ): (input: unknown) => Validation<Infer<Of>> | Promise<Validation<Infer<Of>>> {
-  const validator = compiled(schema);
+  const validator = compiled(schema, undefined, options.vocabulary);
   const source = { in: options.in ?? 'body', coerce: options.coerce ?? false };
   return (input) => validator.input(copyData(input), source) as never;
 }

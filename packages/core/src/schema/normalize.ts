@@ -1,6 +1,7 @@
 // A JSON Schema as the user wrote it becomes one in a single dialect, with no ids, so that one ajv compiles
 // all schemas without their names meeting, and the code that walks a schema has one kind of `$ref` to follow.
 import { isHiddenKey, refineOf, uncheckedIn, type Refine } from './typebox.js';
+import { ownRule, type Vocabulary } from './vocabulary.js';
 
 /** One schema within a normalised one. `true` and `false` stand for themselves. */
 export type Node = boolean | ObjectNode;
@@ -21,6 +22,8 @@ export interface ObjectNode {
   readonly unevaluatedProperties?: Node;
   readonly dependentSchemas?: Readonly<Record<string, Node>>;
   readonly dependencies?: Readonly<Record<string, Node | readonly string[]>>;
+  readonly dependentRequired?: Readonly<Record<string, readonly string[]>>;
+  readonly contains?: Node;
   readonly prefixItems?: readonly Node[];
   readonly items?: Node;
   readonly unevaluatedItems?: Node;
@@ -32,9 +35,11 @@ export interface ObjectNode {
   readonly else?: Node;
   /** Ours: what `format: 'binary'` becomes. */
   readonly upload?: UploadRule;
-  /** Ours: what TypeBox's `Refine` becomes. A value must pass the schema, and then the function. */
+  /** Ours: what TypeBox's `Refine` and an app's own rules become. A value must pass the schema, and then the function. */
   readonly $refined?: Node;
   readonly $refine?: Refine;
+  /** Ours: the keyword that `$refine` stands for. */
+  readonly $keyword?: string;
 }
 
 export interface UploadRule {
@@ -52,12 +57,19 @@ export interface Normalized {
   /** Whether a `$ref` leads back to itself. */
   readonly isRecursive: boolean;
   readonly hasWriteOnly: boolean;
+  readonly hasRefinements: boolean;
+  /** Whether it has `unevaluatedProperties` or `unevaluatedItems`. */
+  readonly hasUnevaluated: boolean;
+  /** Whether each value has one schema, and no rule depends on what its other fields are. */
+  readonly isSimple: boolean;
+  /** The place of each schema that has a default. */
+  readonly defaults: ReadonlyMap<ObjectNode, string>;
   /** The rules outside its JSON that are not run, each with its place. */
   readonly unchecked: readonly string[];
 }
 
 /** The keywords and formats that the validator knows. */
-export interface Vocabulary {
+export interface Dialect {
   hasKeyword(name: string): boolean;
   hasFormat(name: string): boolean;
 }
@@ -73,6 +85,13 @@ const MAP = words('properties patternProperties dependentSchemas dependencies $d
 const DROPPED = words(
   '$id $anchor $schema $defs definitions $comment title description examples example externalDocs discriminator xml',
 );
+/** With any of these, a default that is added or a field that is dropped can change the verdict on a value. */
+const NOT_SIMPLE = words(
+  '$ref allOf anyOf oneOf not if dependencies dependentSchemas dependentRequired minProperties maxProperties propertyNames patternProperties unevaluatedProperties contains uniqueItems',
+);
+/** Stands for a format of the app's own. Ajv passes over it, and a form's blank field is absent as for any format. */
+const OWN_FORMAT = 'own';
+const TYPE_NAME = /^(?:string|text|number|integer|int|float|boolean|bool|date|array|object)(?:\[\])?[?!]?$/i;
 /** Any base will do: it only has to make relative ids comparable. */
 const BASE = 'schema://root/';
 
@@ -98,7 +117,7 @@ function mapSchemas(
 }
 
 /** Throws an `Error` that says where the schema is wrong. */
-export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
+export function normalize(schema: object, dialect: Dialect, vocabulary: Vocabulary = {}): Normalized {
   const bases = new Map<unknown, string>();
   const named = new Map<string, unknown>([[BASE, schema]]);
   /** The schemas around each `$ref`, from the root down. */
@@ -122,7 +141,11 @@ export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
   let namesInherited = false;
   let isRecursive = false;
   let hasWriteOnly = false;
-  const unchecked: string[] = [];
+  let hasRefinements = false;
+  let hasUnevaluated = false;
+  let isSimple = true;
+  const defaults = new Map<ObjectNode, string>();
+  const unchecked = shorthandIn(schema as Raw);
 
   const follow = (ref: string, from: Raw, place: string): string => {
     const url = new URL(ref, bases.get(from) ?? BASE).href.replace(/#$/, '');
@@ -144,31 +167,92 @@ export function normalize(schema: object, vocabulary: Vocabulary): Normalized {
     if (typeof node === 'boolean') return node;
     if (!isRaw(node) || '~standard' in node) throw new Error(`${place} is not a JSON Schema`);
     const copy: Record<string, unknown> = {};
+    const rules: [keyword: string, Refine][] = [];
     for (const [key, value] of Object.entries(node)) {
+      const own = value === undefined ? undefined : ownRule(vocabulary, key, value);
+      if (own !== undefined) {
+        if (key !== 'format' && dialect.hasKeyword(key))
+          throw new Error(`\`vocabulary\` redefines the keyword "${key}"`);
+        rules.push([
+          key,
+          (checked) => (checked === null && node.nullable === true ? undefined : own(checked)),
+        ]);
+        continue;
+      }
+      isSimple &&=
+        !NOT_SIMPLE.has(key) &&
+        !(key === 'nullable' && node.type === undefined) &&
+        !((key === 'const' || key === 'enum') && [value].flat(2).some(isRaw));
       if (value === undefined || DROPPED.has(key) || key.startsWith('x-') || isHiddenKey(key)) continue;
-      if (key !== 'additionalItems' && !vocabulary.hasKeyword(key)) {
-        throw new Error(`${place} has the unknown keyword "${key}" (start one of your own with "x-")`);
+      if (key !== 'additionalItems' && !dialect.hasKeyword(key)) {
+        throw new Error(
+          `${place} has the unknown keyword "${key}" (add it to \`vocabulary\`, or start it with "x-" if it checks nothing)`,
+        );
       }
       copy[key] = mapSchemas(key, value, (one, step) => convert(one, `${place}/${step}`));
     }
     if (typeof copy.$ref === 'string') copy.$ref = follow(copy.$ref, node, place);
-    if (typeof copy.format === 'string' && !vocabulary.hasFormat(copy.format)) {
-      throw new Error(`${place} has the unknown format "${copy.format}"`);
+    if (typeof copy.format === 'string' && !dialect.hasFormat(copy.format)) {
+      throw new Error(`${place} has the unknown format "${copy.format}" (add it to \`vocabulary\`)`);
     }
     const names = [Object.keys(copy.properties ?? {}), copy.required ?? []].flat() as string[];
     namesInherited ||= names.some((name) => name in Object.prototype);
+    hasUnevaluated ||= 'unevaluatedProperties' in copy || 'unevaluatedItems' in copy;
     hasWriteOnly ||= copy.writeOnly === true;
     const skipped = uncheckedIn(node);
     if (skipped !== undefined) unchecked.push(`${skipped} at ${place}`);
 
-    const converted = copy.format === 'binary' ? toUpload(copy) : toCurrentDraft(copy);
-    const $refine = refineOf(node);
-    // Ajv looks for a default only on the outermost schema of a field.
-    return $refine === undefined ? converted : { $refined: converted, $refine, default: converted.default };
+    const types = [copy.type].flat();
+    if (types.includes('integer') && !types.includes('number')) copy.$integer = true;
+    let converted = copy.format === 'binary' ? toUpload(copy) : withNull(toCurrentDraft(copy));
+    const refine = refineOf(node);
+    if (refine !== undefined) rules.push(['refine', refine]);
+    for (const [$keyword, $refine] of rules) {
+      // A field's default is looked for on its outermost schema.
+      const { default: fallback, ...$refined } = converted;
+      const format = $keyword === 'format' && { format: OWN_FORMAT };
+      converted = { $refined: { ...$refined, ...format }, $refine, $keyword, default: fallback };
+      hasRefinements = true;
+    }
+    if (converted.default !== undefined) defaults.set(converted, place);
+    return converted;
   };
 
   const root = convert(schema, '#');
-  return { root, $defs, namesInherited, isRecursive, hasWriteOnly, unchecked };
+  isSimple &&= !hasRefinements && !namesInherited;
+  return {
+    root,
+    $defs,
+    namesInherited,
+    isRecursive,
+    hasWriteOnly,
+    hasRefinements,
+    hasUnevaluated,
+    isSimple,
+    defaults,
+    unchecked,
+  };
+}
+
+/** Finds `{ title: 'string' }`, which looks like a list of fields. JSON Schema reads it as a title, and no rule. */
+function shorthandIn(schema: Raw): string[] {
+  const entries = Object.entries(schema);
+  const isAnnotation = (key: string): boolean =>
+    DROPPED.has(key) || key === 'default' || key === 'deprecated';
+  if (!entries.every(([key]) => isAnnotation(key))) return [];
+  const isType = (key: string, value: unknown): boolean =>
+    typeof value === 'string' ? TYPE_NAME.test(value) : key === 'title' || key === 'description';
+  return entries
+    .filter(([key, value]) => value !== undefined && isType(key, value))
+    .map(([key]) => `"${key}" (an annotation, so any value passes: fields go in \`properties\`)`);
+}
+
+/** Ajv takes `nullable` only beside `type`. Elsewhere it becomes a union with `null`. */
+function withNull(node: ObjectNode & { readonly nullable?: unknown }): ObjectNode {
+  if (node.nullable === undefined || node.type !== undefined) return node;
+  const { nullable, default: fallback, writeOnly, ...rules } = node;
+  const outer = { default: fallback, writeOnly: writeOnly === true };
+  return nullable === true ? { ...outer, anyOf: [rules, { type: 'null' }] } : { ...outer, ...rules };
 }
 
 /** TypeBox gives a definition its bare name as `$id`, so two cyclic types in one schema may use the same one. */

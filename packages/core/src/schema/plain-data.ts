@@ -22,3 +22,17 @@ export function weigh(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 1;
   return Object.values(value).reduce((sum: number, child) => sum + weigh(child), 1);
 }
+
+/** Whether a value holds at most `maxValues` values, in at most `maxDepth` levels. */
+export function isSmall(root: unknown, maxValues: number, maxDepth: number): boolean {
+  let budget = maxValues;
+  const visit = (value: unknown, depth: number): boolean => {
+    if (--budget < 0) return false;
+    if (typeof value !== 'object' || value === null) return true;
+    if (depth >= maxDepth) return false;
+    if (Array.isArray(value)) return value.every((item) => visit(item, depth + 1));
+    for (const name in value) if (!visit(value[name as keyof object], depth + 1)) return false;
+    return true;
+  };
+  return visit(root, 0);
+}

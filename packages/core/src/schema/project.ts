@@ -1,46 +1,12 @@
-// Copies of a value with only what its schema declares. Ajv's `removeAdditional` cannot do this: it changes the
-// value itself, and the first branch of a union that it tries takes away the fields of the others.
+// Copies of a result with only what its schema declares.
 import { isLostInJson } from '../http/json.js';
 import { writeOnlyNames } from './keywords.js';
+import { memoized } from './memo.js';
 import type { Node } from './normalize.js';
 import { asJson, weigh } from './plain-data.js';
 import type { Choice, Shape } from './shape.js';
 
 type Data = Record<string, unknown>;
-type Project = (value: unknown, shape: Shape) => unknown;
-
-/** For input that has passed its schema. A field stays if any branch that the value fits declares it. */
-export function projectInput(value: unknown, shape: Shape): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  while (shape.choices.length > 0) shape = shape.choose(fitting(shape.choices[0]!, value, shape));
-  return copy(value, shape, projectInput);
-}
-
-/**
- * Whether `projectInput` would only make an equal copy of what `JSON.parse` gave: every field is declared and in
- * the schema's order, and no default is missing. Looking costs a fraction of copying. In doubt it says no.
- */
-export function isProjected(value: unknown, shape: Shape): boolean {
-  if (typeof value !== 'object' || value === null) return true;
-  if (shape.choices.length > 0) return false;
-  if (Array.isArray(value)) {
-    for (let index = 0; index < value.length; index++) {
-      if (!isProjected(value[index], shape.item(index))) return false;
-    }
-    return true;
-  }
-  if (shape.isFreeForm) return true;
-  const { fields } = shape;
-  let next = 0;
-  for (const name in value) {
-    while (next < fields.length && fields[next]!.name !== name) {
-      if (fields[next++]!.shape.withDefault !== undefined) return false;
-    }
-    if (next === fields.length || !isProjected((value as Data)[name], fields[next++]!.shape)) return false;
-  }
-  while (next < fields.length) if (fields[next++]!.shape.withDefault !== undefined) return false;
-  return true;
-}
 
 function fitting(choice: Choice, value: unknown, { document }: Shape): readonly Node[] {
   if ('branches' in choice) return choice.branches.filter((branch) => document.fits(branch, value));
@@ -49,9 +15,20 @@ function fitting(choice: Choice, value: unknown, { document }: Shape): readonly 
 
 /** For a result, which is seen as `JSON.stringify` would see it, and is checked only afterwards. */
 export function projectOutput(result: unknown, shape: Shape): unknown {
-  if (typeof result !== 'object' || result === null) return result;
+  if (typeof result !== 'object' || result === null) return asSent(result);
+  if (shape.choices.length === 0) return projectObject(result, shape);
+  return memoized(shape, result, () => projectObject(result, shape));
+}
+
+function projectObject(result: object, shape: Shape): unknown {
   const value = (result as Data)['toJSON'] === undefined ? result : asJson(result);
-  return typeof value === 'object' && value !== null ? settleOutput(value, shape) : value;
+  return typeof value === 'object' && value !== null ? settleOutput(value, shape) : asSent(value);
+}
+
+/** What is written for a value that is no object: a BigInt's digits as text, and `null` for NaN and infinity. */
+function asSent(value: unknown): unknown {
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
+  return typeof value === 'bigint' ? String(value) : value;
 }
 
 /**
@@ -61,7 +38,7 @@ export function projectOutput(result: unknown, shape: Shape): unknown {
 function settleOutput(value: object, shape: Shape): unknown {
   const [choice] = shape.choices;
   if (choice === undefined) {
-    const kept = copy(value, shape, projectOutput);
+    const kept = copy(value, shape);
     if (shape.document.excusesWriteOnly && kept !== value) excuseWriteOnly(kept as Data, shape);
     return kept;
   }
@@ -96,9 +73,13 @@ function settleOutput(value: object, shape: Shape): unknown {
 /** The value for a condition to test: the fields that it names are as they would be sent. */
 function seenBy(value: object, condition: Shape): object {
   const data = value as Data;
-  const isData = (field: unknown): boolean => typeof field !== 'object' || field === null;
+  const isData = (field: unknown): boolean =>
+    field === null || (typeof field !== 'object' && asSent(field) === field);
   if (Array.isArray(value) || condition.fields.every(({ name }) => isData(data[name]))) return value;
-  return { ...data, ...Object.fromEntries(condition.fields.map(({ name }) => [name, asJson(data[name])])) };
+  return {
+    ...data,
+    ...Object.fromEntries(condition.fields.map(({ name }) => [name, asSent(asJson(data[name]))])),
+  };
 }
 
 /**
@@ -123,7 +104,7 @@ function mayFit(value: object, branch: Shape): boolean {
   if (Array.isArray(value)) return true;
   const data = value as Data;
   return branch.fields.every(({ name, shape }) => {
-    const field = data[name];
+    const field = asSent(data[name]);
     if (field === undefined) {
       const isExcused = branch.document.excusesWriteOnly === true && shape.mayBeWriteOnly;
       return isExcused || shape.withDefault !== undefined || !branch.requires(name);
@@ -135,11 +116,11 @@ function mayFit(value: object, branch: Shape): boolean {
   });
 }
 
-function copy(value: object, shape: Shape, project: Project): unknown {
+function copy(value: object, shape: Shape): unknown {
   if (Array.isArray(value)) {
     // `map` would keep a subclass, and its `toJSON`.
     const items: unknown[] = value.constructor === Array ? value : Array.from(value);
-    return items.map((item, index) => project(item, shape.item(index)));
+    return items.map((item, index) => projectOutput(item, shape.item(index)) ?? null);
   }
   if (shape.isFreeForm) return value;
   const data = value as Data;
@@ -152,7 +133,7 @@ function copy(value: object, shape: Shape, project: Project): unknown {
     if (field === undefined || typeof field === 'function') {
       if (inner.withDefault !== undefined) kept[name] = structuredClone(inner.withDefault.default);
     } else {
-      kept[name] = typeof field === 'object' ? project(field, inner) : field;
+      kept[name] = typeof field === 'string' ? field : projectOutput(field, inner);
     }
   }
   if (!shape.hasOthers) return kept;
@@ -164,7 +145,7 @@ function copy(value: object, shape: Shape, project: Project): unknown {
     const field = data[name];
     // A copied `toJSON` would be called when the copy is written.
     if (field !== undefined && !(name === 'toJSON' && typeof field === 'function'))
-      kept[name] = project(field, inner);
+      kept[name] = projectOutput(field, inner);
   }
   return kept;
 }

@@ -1,11 +1,17 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { FieldError } from '../http/http-error.js';
 import { compilesOnDemand } from '../runtime/unsupported.js';
+import { boundedValidate } from './bounds/bounded.js';
 import { inputShapeOf } from './input-shape.js';
 import { normalize, type Normalized } from './normalize.js';
+import { UNSAFE_INTEGER } from './numbers.js';
+import { arkOutline } from './outline/arktype.js';
 import { keepDeclared, NO_BRANCH } from './outline/declared.js';
+import { findUnsafeInteger, hasUnsafeNumber } from './outline/integers.js';
+import type { Outline } from './outline/outline.js';
+import { valibotOutline, type ValibotSchema } from './outline/valibot.js';
 import { dropWriteOnly, restoreWriteOnly } from './outline/write-only.js';
-import { projectInput } from './project.js';
+import { projectInput } from './project-input.js';
 import { readInput } from './read-input.js';
 import { isArkType, resultFilter, STRIPPING_VENDORS, type ResultFilter } from './result-filter.js';
 import { failure, MAX_FIELD_ERRORS, type Compiled, type Source, type Validation } from './schema.js';
@@ -24,9 +30,12 @@ export class StandardSchema implements Compiled {
   readonly unchecked = [];
   readonly knowsFields: boolean;
   readonly #schema: object;
+  readonly #validate: StandardProps['validate'];
   /** `null` where the library cannot describe the schema. */
   #inputShape: Shape | null | undefined;
   readonly #outputShape: Shape | null;
+  /** For a library whose integers may be beyond 2⁵³. Those of zod and Effect may not. */
+  readonly #integers: Outline | undefined;
   /** Made for the first result, when every lazy part of the schema is defined. */
   #filter: ResultFilter | undefined;
 
@@ -37,8 +46,14 @@ export class StandardSchema implements Compiled {
     if (typeof standard.validate !== 'function') throw new Error('its `~standard` has no `validate`');
     const strips = STRIPPING_VENDORS.has(standard.vendor);
     this.#schema = schema;
-    this.#outputShape = strips ? null : shapeOf(describe(standard, 'output'));
-    this.knowsFields = strips || this.#outputShape !== null || isArkType(schema, standard.vendor);
+    this.#validate = boundedValidate(schema, standard);
+    if (isArkType(schema, standard.vendor)) this.#integers = arkOutline(schema.internal, 'in');
+    if (standard.vendor === 'valibot' && 'kind' in schema)
+      this.#integers = valibotOutline(schema as ValibotSchema);
+    const outputShape = strips ? null : shapeOf(describe(standard, 'output'));
+    // Effect drops undeclared input by its own rules, and describes its classes and maps as the JSON that they become.
+    this.#outputShape = standard.vendor === 'effect' ? null : outputShape;
+    this.knowsFields = strips || outputShape !== null || isArkType(schema, standard.vendor);
     // The filter for any other library's results has validators of ours.
     if (!compilesOnDemand && !strips && !isArkType(schema, standard.vendor)) this.#resultFilter();
   }
@@ -49,6 +64,18 @@ export class StandardSchema implements Compiled {
   }
 
   input(input: unknown, source: Source): Validation | Promise<Validation> {
+    const path = this.#integers && hasUnsafeNumber(input) && findUnsafeInteger(input, this.#integers);
+    if (!path) return this.#checkInput(input, source);
+    const rounded = toFieldError({ message: UNSAFE_INTEGER, path }, input, source.in);
+    const refuse = ({ fields = [] }: Validation): Validation => ({
+      ok: false,
+      fields: [rounded, ...fields].slice(0, MAX_FIELD_ERRORS),
+    });
+    const checked = this.#checkInput(input, source);
+    return checked instanceof Promise ? checked.then(refuse) : refuse(checked);
+  }
+
+  #checkInput(input: unknown, source: Source): Validation | Promise<Validation> {
     if (!source.coerce) return this.#run(input, source.in, this.#outputShape);
     if (this.#inputShape === undefined) this.#inputShape = inputShapeOf(this.#schema, this.standard);
     return readInput(input, this.#inputShape, source, (value) =>
@@ -80,14 +107,14 @@ export class StandardSchema implements Compiled {
   #run(input: unknown, location: FieldError['in'], shape: Shape | null): Validation | Promise<Validation> {
     const conclude = (result: StandardSchemaV1.Result<unknown>): Validation =>
       result.issues === undefined
-        ? { ok: true, value: shape === null ? result.value : projectInput(result.value, shape) }
+        ? { ok: true, value: shape === null ? result.value : projectInput(result.value, shape, true).value }
         : {
             ok: false,
             fields: Array.from(result.issues.slice(0, MAX_FIELD_ERRORS), (one) =>
               toFieldError(one, input, location),
             ),
           };
-    const result = this.standard.validate(input);
+    const result = this.#validate(input);
     return 'then' in result ? Promise.resolve(result).then(conclude) : conclude(result);
   }
 }

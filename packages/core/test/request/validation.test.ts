@@ -230,7 +230,7 @@ describe('undeclared fields', () => {
     ],
     ['anyOf', { anyOf: [a, object({ b: integer }), object({ x: string })] }, { a: { id: 1 }, b: 2 }],
     ['$ref', { $ref: '#/definitions/a', definitions: { a } }, { a: { id: 1 } }],
-    ['if', { if: tagged('a'), then: a, else: object({ b: integer }) }, { a: { id: 1 } }],
+    ['if', { if: tagged('a'), then: a, else: object({ b: integer }) }, { kind: 'a', a: { id: 1 } }],
     [
       'patterns',
       { patternProperties: { '^[ab]$': object({ id: integer }, { type: ['object', 'integer'] }) } },

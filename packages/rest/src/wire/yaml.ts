@@ -1,5 +1,5 @@
 import { HttpError, type Parsers, type RequestContext } from '@chainring/core';
-import { dump, load, YAMLException } from 'js-yaml';
+import { CORE_SCHEMA, defineScalarTag, dump, floatCoreTag, load, mergeTag, YAMLException } from 'js-yaml';
 
 const YAML_TYPES = ['application/yaml', 'application/x-yaml', 'text/yaml', 'text/x-yaml'] as const;
 
@@ -17,6 +17,20 @@ function isTooDense(text: string, bodySize: number): boolean {
   return false;
 }
 
+/** A float that JSON cannot hold is refused, since `.inf` and `.nan` would be stored or sent on as null. */
+const finiteFloatTag = defineScalarTag(floatCoreTag.tagName, {
+  ...floatCoreTag,
+  resolve(...given) {
+    const value = floatCoreTag.resolve(...given);
+    if (typeof value === 'number' && !Number.isFinite(value))
+      throw new HttpError(400, `The body has the number ${given[0]}, which is not finite.`);
+    return value;
+  },
+});
+
+/** YAML 1.2's core schema, with merge keys (`<<: *base`). js-yaml refuses to merge more than 10,000 keys in all. */
+const schema = CORE_SCHEMA.withTags(mergeTag, finiteFloatTag);
+
 /** An alias is only a shared reference here. Core then holds the data to the limits, counting each use in full. */
 const parseYaml: Parsers[string] = (text, { bodySize, bodyDepth }) => {
   if (isTooDense(text, bodySize)) {
@@ -24,7 +38,7 @@ const parseYaml: Parsers[string] = (text, { bodySize, bodyDepth }) => {
   }
   try {
     // The parser counts scalars and tentative keys as levels too, so this only keeps its stack bounded.
-    return load(text, { maxDepth: bodyDepth + 3 });
+    return load(text, { schema, maxDepth: bodyDepth + 3 });
   } catch (thrown) {
     if (!(thrown instanceof YAMLException && thrown.reason.startsWith('nesting exceeded'))) throw thrown;
     throw new HttpError(413, `The body is nested more than ${bodyDepth} levels deep (limits.bodyDepth).`);

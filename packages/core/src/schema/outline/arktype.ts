@@ -14,6 +14,7 @@ export interface ArkNode {
     readonly declaredOut?: ArkNode;
     readonly domain?: ArkNode;
     readonly proto?: ArkNode;
+    readonly divisor?: ArkNode;
     readonly structure?: { readonly inner: Structure };
   };
   allows(value: unknown): boolean;
@@ -53,7 +54,7 @@ function partsOf(node: ArkNode, side: Side): Parts<ArkNode> {
   if (node.kind !== 'intersection') return {};
 
   const all = [domain, proto].filter((basis) => basis !== undefined);
-  if (structure === undefined) return { all };
+  if (structure === undefined) return { all, isInteger: node.inner.divisor !== undefined };
   const { required = [], optional = [], index, sequence } = structure.inner;
   if (sequence !== undefined) {
     const { prefix = [], defaultables = [], optionals = [], variadic, postfix = [] } = sequence.inner;

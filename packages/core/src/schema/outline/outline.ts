@@ -1,6 +1,8 @@
 /** What one schema says of a value's structure. `Of` is its library's type for a schema. */
 export interface Parts<Of> {
   readonly writeOnly?: boolean;
+  /** Whether it takes only whole numbers, in a library that takes them beyond 2⁵³. */
+  readonly isInteger?: boolean;
   /** Schemas that apply to the same value. */
   readonly all?: readonly Of[];
   /** More of those, where the value decides which. */

@@ -24,7 +24,8 @@ export function valibotOutline(root: ValibotSchema): Outline<ValibotSchema> {
 
 function parts(schema: ValibotSchema): Parts<ValibotSchema> {
   const { kind, type, pipe, wrapped, getter, options = [], entries, items, rest } = schema;
-  if (kind !== 'schema') return { writeOnly: schema.metadata?.writeOnly === true };
+  if (kind !== 'schema')
+    return { writeOnly: schema.metadata?.writeOnly === true, isInteger: type === 'integer' };
   if (pipe !== undefined) return { all: pipe };
   if (getter !== undefined) {
     return getter.length === 0 ? { all: [getter(undefined)] } : { select: (value) => [getter(value)] };

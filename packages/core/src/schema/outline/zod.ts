@@ -21,10 +21,11 @@ type Meta = { readonly writeOnly?: unknown } | undefined;
 
 /** The outline of a zod schema, with both sides of each pipe. */
 export function zodOutline(root: ZodSchema): Outline<ZodSchema> {
-  return new Outline<ZodSchema>(root, { parts, fits: passes });
+  return new Outline<ZodSchema>(root, { parts: zodParts, fits: passes });
 }
 
-function parts(schema: ZodSchema): Parts<ZodSchema> {
+/** The schemas within one schema of zod. */
+export function zodParts(schema: ZodSchema): Parts<ZodSchema> {
   const { def, innerType } = schema._zod;
   // A schema of zod/mini has no `meta` method. Every copy of zod shares this registry.
   const shared = globalThis as { __zod_globalRegistry?: { get(schema: object): Meta } };

@@ -1,0 +1,90 @@
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import { memoized, tableOf } from '../memo.js';
+import { copyIssues, hasEnoughIssues, run, within } from './run.js';
+
+/** What a valibot schema is given, and returns with its issues added. */
+interface Dataset {
+  value: unknown;
+  typed?: boolean;
+  issues?: { path?: unknown[] }[];
+}
+
+type Result = Dataset | Promise<Dataset>;
+
+interface Part {
+  readonly kind: string;
+  readonly type: string;
+  readonly async: boolean;
+  readonly pipe?: unknown;
+  readonly entries?: object;
+  getter?: (input: unknown) => unknown;
+  '~run': (this: Part, dataset: Dataset, config: object) => Result;
+}
+
+const COLLECTION = /^(?:array|record|(?:loose_|strict_)?(?:object|tuple)(?:_with_rest)?)$/;
+const CHILDREN = ['pipe', 'wrapped', 'options', 'item', 'items', 'rest', 'key', 'value'];
+const hooks = new WeakSet<object>();
+const opened = new WeakSet<object>();
+
+/** Has a valibot schema skip what is left of a collection that has failed, and check a value against a union once. */
+export function hookValibot(
+  schema: object,
+  standard: StandardSchemaV1.Props & Partial<StandardJSONSchemaV1.Props>,
+): void {
+  if ('~run' in schema) return hook(schema);
+  // `toStandardJsonSchema` hides the schema, but shows each of its parts to this option.
+  const overrideSchema = ({ valibotSchema }: { valibotSchema: unknown }): void => hook(valibotSchema);
+  try {
+    standard.jsonSchema?.input({
+      target: 'draft-2020-12',
+      libraryOptions: { errorMode: 'ignore', overrideSchema },
+    });
+  } catch {
+    // The parts that it showed before it gave up are hooked.
+  }
+}
+
+function hook(given: unknown): void {
+  const part = given as Part | undefined;
+  if (part?.kind !== 'schema' || hooks.has(part['~run']) || Object.isFrozen(part)) return;
+  const original = part['~run'];
+  const isCollection = COLLECTION.test(part.type) && part.pipe === undefined;
+  const mayRepeat = part.type === 'union' || part.type === 'intersect';
+  // `pipe` and `partial` copy a schema with its `~run`, so it works on `this`.
+  part['~run'] = function (dataset, config) {
+    if (!run.isBounded) return original.call(this, dataset, config);
+    if (hasEnoughIssues()) return { value: dataset.value, typed: false };
+    if (!opened.has(this)) hookParts(this);
+    const check = (): Result =>
+      within(isCollection ? dataset : undefined, () => original.call(this, dataset, config));
+    return mayRepeat && dataset.issues === undefined ? memoized(this, dataset.value, check, copy) : check();
+  };
+  hooks.add(part['~run']);
+}
+
+function hookParts(part: Part): void {
+  opened.add(part);
+  CHILDREN.flatMap((key) => part[key as keyof Part]).forEach(hook);
+  Object.values(part.entries ?? {}).forEach(hook);
+  const { getter } = part;
+  if (getter === undefined || Object.isFrozen(part)) return;
+  // The number of a getter's parameters tells whether it depends on the value.
+  part.getter = Object.defineProperty(
+    (input: unknown) => {
+      if (!run.isBounded) return getter(input);
+      // A getter may make a new schema at each call, for which nothing would be in the memo.
+      const made = tableOf<object, unknown>(hookParts);
+      const schema = made.get(getter) ?? getter(input);
+      if (getter.length === 0) made.set(getter, schema);
+      hook(schema);
+      return schema;
+    },
+    'length',
+    { value: getter.length },
+  );
+}
+
+function copy(result: Result): Result {
+  if (result instanceof Promise) return result.then(copy);
+  return { ...result, ...(result.issues && { issues: copyIssues(result.issues) }) };
+}
