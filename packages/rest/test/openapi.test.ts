@@ -33,7 +33,14 @@ test('a resource has its verbs, typed id, filters, statuses and security', async
   const { paths, components } = await accepted(libraryApi(nothing));
   expect(Object.keys(paths['/books'])).toEqual(['get', 'post']);
   const { get, patch } = paths['/books/{id}'];
-  expect(get.parameters).toEqual([{ name: 'id', in: 'path', required: true, schema: { type: 'integer' } }]);
+  expect(get.parameters).toEqual([
+    { name: 'id', in: 'path', required: true, schema: { type: 'integer' } },
+    { name: 'If-None-Match', in: 'header', schema: { type: 'string' } },
+  ]);
+  expect(get.responses[304]).toEqual({
+    description: 'Not Modified',
+    headers: { ETag: { schema: { type: 'string' } } },
+  });
   expect(get.responses[200].content['application/yaml'].schema.properties.year).toEqual({
     type: ['integer', 'null'],
   });

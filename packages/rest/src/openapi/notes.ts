@@ -23,11 +23,19 @@ export interface Notes {
   readonly errors?: readonly number[];
 }
 
+/** What holds for a GET whose answer has an `ETag`. */
+const CONDITIONAL: Notes = {
+  parameters: [{ name: 'If-None-Match', in: 'header', schema: { type: 'string' } }],
+  answers: [{ status: 304, headers: ['ETag'] }],
+};
+
 const notes = new WeakMap<ActionInfo, [method: string, notes: Notes][]>();
 
 /** Adds to what OpenAPI says of one method of an action, or with `*` of all. */
 export function describe(action: ActionInfo, method: string, added: Notes): void {
+  const isTagged = method === 'GET' && added.answers?.some(({ headers }) => headers?.includes('ETag'));
   notes.set(action, [...(notes.get(action) ?? []), [method, added]]);
+  if (isTagged) notes.get(action)!.push([method, CONDITIONAL]);
 }
 
 export function notesOf(action: ActionInfo, method: string): Notes[] {
