@@ -68,7 +68,7 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
     expect(await refusal({ name: 'a\0b' })).toEqual(formErrorOf({ name: 'invalid' }));
     expect(await refusal({ name: 'a\ud800' })).toEqual(formErrorOf({ name: 'invalid' }));
     expect(await refusal({ name: 'a', age: 1e30 })).toEqual(formErrorOf({ age: 'invalid' }));
-    expect(await refusal({ name: 'a', age: 13 })).toEqual(formErrorOf({}));
+    expect(await refusal({ name: 'a', age: 13 })).toEqual(formErrorOf({ age: 'invalid' }));
     if (kind === 'PostgreSQL')
       expect(await refusal({ name: 'a', age: 2 ** 31 })).toEqual(formErrorOf({ age: 'invalid' }));
     expect(await stored()).toEqual([]);

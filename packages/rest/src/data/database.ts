@@ -17,7 +17,7 @@ export function isPlainObject(value: unknown): value is Row {
 
 /** Asked of the adapter's traits, since `instanceof` fails where an app has its own copy of Kysely. */
 export function isPostgres(db: Db): boolean {
-  return db.getExecutor().adapter.supportsTransactionalDdl;
+  return db.getExecutor().adapter.supportsTransactionalDdl === true;
 }
 
 function forSqlite(value: unknown): unknown {

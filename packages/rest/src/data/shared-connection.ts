@@ -27,6 +27,15 @@ const WAIT_MS = 5000;
 
 const BEGIN = /^(?:begin|start transaction)\b/i;
 
+const LOCKS_ROWS = /\bfor (?:no key )?update\b/i;
+
+const firstLockErrors = new WeakSet<object>();
+
+/** Whether this error came from the first statement of its transaction that locks rows. */
+export function failedAtFirstLock(thrown: unknown): boolean {
+  return firstLockErrors.has(thrown as object);
+}
+
 /** The error for a write that is rolled back although its hook went on. */
 export function transactionBroken(problem: string, cause?: unknown): ChainringError {
   const error = new ChainringError('CHAINRING_REST_TRANSACTION_BROKEN', `Nothing was written: ${problem}.`, {
@@ -57,6 +66,7 @@ export class SharedConnection {
   readonly #savepoints: Savepoint[] = [];
   readonly #waiting = new Set<() => void>();
   #state: 'open' | 'closing' | 'closed' = 'open';
+  #hasLocked = false;
   #queue: Promise<unknown> = Promise.resolve();
   /** The error of the last statement, if it failed. */
   #failure: unknown;
@@ -123,6 +133,12 @@ export class SharedConnection {
       await undone.finally(() => this.#pop());
       if (losesWork)
         this.#broken ??= transactionBroken("a hook's transaction failed while other queries ran beside it");
+    } else if (!this.#hasLocked && LOCKS_ROWS.test(query.sql)) {
+      this.#hasLocked = true;
+      return this.#inTurn(() => this.#connection.executeQuery<Row>(query)).catch((error: Error) => {
+        firstLockErrors.add(error);
+        throw error;
+      });
     } else return this.#inTurn(() => this.#connection.executeQuery<Row>(query));
     return { rows: [] };
   }

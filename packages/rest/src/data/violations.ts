@@ -31,6 +31,14 @@ export function breaksPolicy(thrown: unknown): boolean {
   return code === '44000' || (code === '42501' && routine === 'ExecWithCheckOptions');
 }
 
+/** The words with which a trigger refused a change. Codes of the server's own troubles are no refusal. */
+export function triggerMessage(thrown: unknown): string | undefined {
+  if (!(thrown instanceof Error)) return undefined;
+  const { code = '', routine, message } = thrown as Error & Partial<Record<string, string>>;
+  if (code === 'SQLITE_CONSTRAINT_TRIGGER') return message.startsWith('FOREIGN KEY') ? undefined : message;
+  return routine === 'exec_stmt_raise' && !/^(?:08|40|5[3578]|XX)/.test(code) ? message : undefined;
+}
+
 /** Reads an error of `pg` or `better-sqlite3`. */
 export function violationOf(thrown: unknown): Violation | undefined {
   if (!(thrown instanceof Error)) return undefined;

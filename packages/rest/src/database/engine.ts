@@ -1,4 +1,4 @@
-import { ChainringError, HttpError } from '@chainring/core';
+import { ChainringError } from '@chainring/core';
 import type { Dialect, Kysely } from 'kysely';
 
 /** Runs SQL text of any number of statements. */
@@ -15,15 +15,6 @@ export interface Engine {
     db: Kysely<unknown>,
     work: (trx: Kysely<unknown>, run: RunScript) => Promise<void>,
   ): Promise<void>;
-}
-
-/** The driver's error names hosts and users, so it goes to the log only. */
-export function unavailable(cause: unknown): HttpError {
-  return new HttpError(503, 'The database is not available.', {
-    code: 'CHAINRING_DATABASE_UNAVAILABLE',
-    headers: { 'retry-after': '1' },
-    cause,
-  });
 }
 
 /** Says that a driver is missing, for the error of its `import`. Drivers are the application's dependencies. */

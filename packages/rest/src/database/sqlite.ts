@@ -1,11 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ChainringError } from '@chainring/core';
 import type BetterSqlite from 'better-sqlite3';
-import { CompiledQuery, SqliteDialect, SqliteDriver } from 'kysely';
+import { CompiledQuery, SqliteAdapter, SqliteDialect, SqliteDriver } from 'kysely';
 import type { DatabaseConnection, TransactionSettings } from 'kysely';
-import { noDriver, refuseOn, unavailable, type Engine } from './engine.js';
+import { unavailable } from '../data/unavailable.js';
+import { noDriver, refuseOn, type Engine } from './engine.js';
+import { watchOrphans } from './orphans.js';
 
 /** A bundler does not follow an `import` of a variable. A native addon must stay in node_modules. */
 const DRIVER = 'better-sqlite3';
@@ -33,6 +34,9 @@ function bindable(value: unknown): unknown {
 class PatientDriver extends SqliteDriver {
   readonly #database: BetterSqlite.Database;
   readonly #timeoutMs: number;
+  /** Those who wait for the connection, oldest first. */
+  readonly #waiting = new Set<() => void>();
+  #isTaken = false;
 
   constructor(database: BetterSqlite.Database, timeoutMs: number) {
     super({ database });
@@ -41,7 +45,8 @@ class PatientDriver extends SqliteDriver {
   }
 
   override async acquireConnection(): Promise<DatabaseConnection> {
-    const connection = await this.#takeTurn();
+    await this.#takeTurn();
+    const connection = await super.acquireConnection();
     const bound = (query: CompiledQuery): CompiledQuery => ({
       ...query,
       parameters: query.parameters.map(bindable),
@@ -65,19 +70,28 @@ class PatientDriver extends SqliteDriver {
     await connection.executeQuery(CompiledQuery.raw(begin));
   }
 
+  override async releaseConnection(): Promise<void> {
+    await super.releaseConnection();
+    const [next] = this.#waiting;
+    if (next === undefined) this.#isTaken = false;
+    else next();
+  }
+
   /** There is one connection, so a query that its own transaction waits for would otherwise hang the app. */
-  #takeTurn(): Promise<DatabaseConnection> {
+  async #takeTurn(): Promise<void> {
+    if (!this.#isTaken) return void (this.#isTaken = true);
     return new Promise((resolve, reject) => {
-      let late = false;
       const timer = setTimeout(() => {
-        late = true;
+        this.#waiting.delete(take);
         const reason = `SQLite's connection was held for ${this.#timeoutMs} ms. In a transaction, use its \`trx\`.`;
         reject(unavailable(new Error(reason)));
       }, this.#timeoutMs);
-      void super.acquireConnection().then((connection) => {
+      const take = (): void => {
         clearTimeout(timer);
-        return late ? this.releaseConnection() : resolve(connection);
-      });
+        this.#waiting.delete(take);
+        resolve();
+      };
+      this.#waiting.add(take);
     });
   }
 }
@@ -106,6 +120,9 @@ export async function sqlite(file: string, timeoutMs: number): Promise<Engine> {
     name: 'sqlite',
     serial: 'integer primary key autoincrement',
     dialect: Object.assign(new SqliteDialect({ database }), {
+      // Kysely 0.29 would queue queries before they reach the driver, with no time limit and no way to join a hook's.
+      createAdapter: () =>
+        Object.defineProperty(new SqliteAdapter(), 'supportsMultipleConnections', { value: true }),
       createDriver: () => new PatientDriver(database, timeoutMs),
     }),
     exclusively: (db, work) =>
@@ -114,8 +131,9 @@ export async function sqlite(file: string, timeoutMs: number): Promise<Engine> {
         database.exec('pragma foreign_keys = off');
         await whenFree(Infinity, () => database.exec('begin immediate'));
         try {
+          const refuseNewOrphans = watchOrphans(database);
           await work(trx, async (script) => database.exec(script));
-          checkForeignKeys(database);
+          refuseNewOrphans();
           database.exec('commit');
         } finally {
           if (database.inTransaction) database.exec('rollback');
@@ -123,13 +141,4 @@ export async function sqlite(file: string, timeoutMs: number): Promise<Engine> {
         }
       }),
   };
-}
-
-function checkForeignKeys(database: BetterSqlite.Database): void {
-  const broken = database.prepare<[], { table: string; parent: string }>('pragma foreign_key_check').get();
-  if (!broken) return;
-  const message = `The migrations leave a row of \`${broken.table}\` without its row in \`${broken.parent}\`.`;
-  throw new ChainringError('CHAINRING_DATABASE_MIGRATION_FAILED', message, {
-    remedy: 'Delete or mend such rows in the migration: on SQLite, `on delete` rules do not run there.',
-  });
 }

@@ -1,14 +1,21 @@
 // One write, from its transaction to the answer for what the database refuses of it.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { plainName } from '../data/collection.js';
 import { isPostgres, type Db, type Row } from '../data/database.js';
 import { danglingColumns } from '../data/foreign-keys.js';
+import { refusedColumns } from '../data/refused-columns.js';
 import { Rows } from '../data/rows.js';
+import { failedAtFirstLock } from '../data/shared-connection.js';
 import { inTransaction } from '../data/transaction.js';
-import { breaksPolicy, violationOf, type Violation } from '../data/violations.js';
+import { isBusy, isConflict, unavailable } from '../data/unavailable.js';
+import { breaksPolicy, triggerMessage, violationOf, type Violation } from '../data/violations.js';
 import { INSUFFICIENT_PRIVILEGES, notWritten, refusalFor, refuseFields } from '../wire/errors.js';
 import { scopeOf } from './scope.js';
 import type { AnyContext, RoleSettings } from './settings.js';
+
+/** How long a write goes on being repeated while it conflicts with others. */
+const REPEAT_MS = 5000;
 
 /** Whether a column would store these two alike. Drivers give 1 for `true`, and text for some numbers. */
 export function isSameValue(one: unknown, other: unknown): boolean {
@@ -45,6 +52,8 @@ export class Write {
   #refusal: Error | undefined;
   /** The row as far as it is known, to tell which values a refusal is about. */
   #row: Row = {};
+  /** The values of the last statement. */
+  #written: Row = {};
 
   constructor(
     readonly settings: RoleSettings,
@@ -113,23 +122,45 @@ export class Write {
     await Promise.all(this.#steps.filter(({ isHandled }) => !isHandled));
   }
 
-  /** Runs `work` in a transaction, and turns what the database refuses of the values into a 400 or 409. */
+  /** Runs `work` in a transaction. What the database refuses of the values is a 400 or 409, and a lock a 503. */
   async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    try {
-      return await inTransaction(this.db, async () => {
-        // A step that outlived the transaction would write on another connection.
-        const result = await work().finally(() => Promise.allSettled(this.#running));
-        // A hook may have caught its own refusal, which is the answer all the same.
-        this.c.throwIfHalted();
-        if (this.#refusal) throw this.#refusal;
-        return result;
-      });
-    } catch (thrown) {
-      if (breaksPolicy(thrown)) throw notWritten(thrown);
-      const violation = await this.#violation(thrown);
-      const named = { fields: this.fields, shown: [...this.settings.table.columns.keys()] };
-      throw (violation && refusalFor(violation, this.method, named)) ?? thrown;
+    const deadline = performance.now() + REPEAT_MS;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await inTransaction(this.db, async () => {
+          // A step that outlived the transaction would write on another connection.
+          const result = await work().finally(() => Promise.allSettled(this.#running));
+          // A hook may have caught its own refusal, which is the answer all the same.
+          this.c.throwIfHalted();
+          if (this.#refusal) throw this.#refusal;
+          return result;
+        });
+      } catch (thrown) {
+        if (!this.#mayRepeat(thrown) || performance.now() > deadline) throw await this.#answerTo(thrown);
+        this.#steps.length = 0;
+        await sleep(Math.random() * Math.min(2 ** attempt, 100));
+      }
     }
+  }
+
+  /** A hook may do what no rollback undoes, so it never runs twice. That of an update or delete follows the row's lock. */
+  #mayRepeat(thrown: unknown): boolean {
+    if (!isConflict(thrown) || this.db.isTransaction) return false;
+    const { create, update, beforeDelete } = this.settings.config;
+    if (this.method === 'POST') return create === undefined;
+    return (this.method === 'DELETE' ? beforeDelete : update) === undefined || failedAtFirstLock(thrown);
+  }
+
+  async #answerTo(thrown: unknown): Promise<unknown> {
+    if (breaksPolicy(thrown)) return notWritten(thrown);
+    if (isBusy(thrown)) return unavailable(thrown);
+    const violation = await this.#violation(thrown);
+    const named = { fields: this.fields, shown: [...this.settings.table.columns.keys()] };
+    const refusal = violation && refusalFor(violation, this.method, named);
+    const message = triggerMessage(thrown);
+    if (message === undefined) return refusal ?? thrown;
+    const faults = refusal?.fields?.map(({ field, message }) => [field, message] as const) ?? [];
+    return refuseFields(faults, refusal?.status ?? (this.method === 'DELETE' ? 409 : 400), message);
   }
 
   /** A value of the wrong type is a 400, also from a hook: hooks make theirs from a client's. */
@@ -137,6 +168,7 @@ export class Write {
     const { encoded, unfit } = this.settings.table.encode(this.db, values);
     if (unfit.length > 0) throw refuseFields(unfit.map((name) => [name, 'invalid']));
     this.#row = { ...row, ...encoded };
+    this.#written = encoded;
     return encoded;
   }
 
@@ -147,9 +179,10 @@ export class Write {
     if (violation?.kind === 'foreignKey' && this.method !== 'DELETE' && !isPostgres(this.db)) {
       return { ...violation, columns: await danglingColumns(this.db, this.settings.table.name, row) };
     }
-    if (violation === undefined || (thrown as { code?: unknown }).code !== '22003') return violation;
-    // PostgreSQL does not say which number was out of range, but it is nearly always one past 32 bits.
-    const isLarge = (value: unknown): boolean => typeof value === 'number' && Math.abs(value) >= 2 ** 31;
-    return { ...violation, columns: Object.keys(row).filter((name) => isLarge(row[name])) };
+    if ((violation?.kind !== 'check' && violation?.kind !== 'value') || triggerMessage(thrown))
+      return violation;
+    const found = refusedColumns(this.db, this.settings.table.name, thrown as Error, this.#written);
+    // The refusal stands even if its columns cannot be looked up.
+    return { ...violation, columns: await found.catch(() => []) };
   }
 }

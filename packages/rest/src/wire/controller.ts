@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { controller, HttpError, type ActionInfo, type Context } from '@chainring/core';
+import { isBusy, unavailable } from '../data/unavailable.js';
 import { violationOf } from '../data/violations.js';
 import { securityOf } from '../openapi/security.js';
 import { allFaults, faultsOf, INSUFFICIENT_PRIVILEGES, refusalFor, refuseFields } from './errors.js';
@@ -39,7 +40,9 @@ function shape(c: Context): void {
   if (res.status >= 400 && res.body === undefined) {
     const thrown = c.error?.status === res.status ? c.error : new HttpError(res.status);
     const violation = thrown.status === 500 ? violationOf(thrown.cause) : undefined;
-    const error = (violation && refusalFor(violation, c.req.method)) ?? thrown;
+    const busy = thrown.status === 500 && isBusy(thrown.cause) ? unavailable(thrown.cause) : undefined;
+    if (busy) res.header('retry-after', '1');
+    const error = busy ?? (violation && refusalFor(violation, c.req.method)) ?? thrown;
     res.status = error.status;
     res.body = errorBody(error);
   }

@@ -75,6 +75,12 @@ export async function allFaults(c: Context, fields: readonly FieldError[]): Prom
   }
 }
 
+/** What is said where no field of the client's can be named. The database's own words may hold SQL. */
+const UNNAMED = {
+  check: 'the values break a rule of the database',
+  value: 'a value is too long, out of range or of the wrong type',
+};
+
 /**
  * The answer to a database's refusal that is the client's doing. A resource says which `fields` the client may
  * send and which columns it is `shown`: no other is named, and a missing one is then the app's own error.
@@ -95,5 +101,5 @@ export function refusalFor(
   if (kind === 'foreignKey') return refuseFields(saying('invalid'));
   if (resource === undefined) return undefined;
   if (kind === 'notNull') return named.length > 0 ? refuseFields(saying('missing')) : undefined;
-  return refuseFields(saying('invalid'));
+  return refuseFields(saying('invalid'), 400, named.length > 0 ? undefined : UNNAMED[kind]);
 }

@@ -110,6 +110,25 @@ for (const { kind, skip } of kinds) {
       await check();
     });
 
+    test.skipIf(kind === 'SQLite')('a slow statement is ended by the server, and is no 503', async () => {
+      const { db } = await open(await emptyDatabase(kind), { timeoutMs: 500 });
+      const slow = (on) => rows(on, 'select pg_sleep(5)');
+      const errors = await Promise.all(
+        [slow(db), db.transaction().execute(slow)].map((one) => one.catch((error) => error)),
+      );
+      expect(errors).toMatchObject([{ code: '57014' }, { code: '57014' }]);
+    });
+
+    test('statements outside a transaction stand alone, even those that refuse one', async () => {
+      const { db } = await open(await emptyDatabase(kind));
+      const add = (on, name) => rows(on, `insert into shelves (name) values ('${name}')`);
+      await db
+        .connection()
+        .execute((one) => Promise.allSettled(['x', 'a;b', 'y'].map((name) => add(one, name))));
+      await rows(db, kind === 'SQLite' ? 'vacuum' : 'vacuum shelves');
+      expect(await rows(db, 'select count(*) as n from shelves')).toEqual([{ n: 3 }]);
+    });
+
     test('closes with the app', async () => {
       const { plugin, check } = await open(await emptyDatabase(kind));
       await createApp({ controllers: [], plugins: [plugin], logger: false }).close();
@@ -150,6 +169,40 @@ describe('SQLite', () => {
   });
 });
 
+describe('a SQLite file with old orphans', () => {
+  const old = `pragma foreign_keys = off;
+    create table Shelves (id integer primary key, name text); insert into shelves values (1, 'a');
+    create table loans (shelf integer references shelves); insert into loans values (1), (9);
+    create table tags (shelf integer primary key references shelves) without rowid; insert into tags values (9);
+    create table odd (name text references shelves (name))`;
+  async function migrate(script) {
+    const url = await emptyDatabase('SQLite');
+    const { db } = await open(url, { migrations: undefined });
+    for (const statement of old.split(';')) await rows(db, statement);
+    await open(url, { migrations: [() => script] });
+    return rows(db, 'select version from chainring_migrations');
+  }
+
+  test.each([
+    'create table other (n integer)',
+    'alter table loans rename to lent',
+    'alter table shelves rename to racks',
+    'alter table loans rename shelf to place',
+    `create table copy (shelf text references shelves); insert into copy select * from loans order by 1 desc;
+      drop table loans; alter table copy rename to loans`,
+  ])('takes %s', async (script) => expect(await migrate(script)).toEqual([{ version: 1 }]));
+
+  test.each([
+    'insert into loans values (9)',
+    'update loans set shelf = 8 where shelf = 9',
+    'delete from loans where shelf = 9; delete from shelves',
+    'insert into tags values (8)',
+    'create table odder (name text references shelves (name))',
+  ])('refuses %s', (script) =>
+    expect(migrate(script)).rejects.toMatchObject({ code: 'CHAINRING_DATABASE_MIGRATION_FAILED' }),
+  );
+});
+
 describe.skipIf(!postgresUrl)('PostgreSQL', () => {
   test.each(['stop', 'freeze'])(
     'gives 503 after a %s, and recovers',
@@ -186,11 +239,6 @@ describe.skipIf(!postgresUrl)('PostgreSQL', () => {
       await line.resume();
       expect(await rows(db, 'select id from shelves')).toEqual([{ id: 1 }]);
     }
-  });
-
-  test('a slow statement is ended by the server, and is no 503', async () => {
-    const { db } = await open(await emptyDatabase('PostgreSQL'), { timeoutMs: 500 });
-    await expect(rows(db, 'select pg_sleep(5)')).rejects.toMatchObject({ code: '57014' });
   });
 
   test('does not open while the server is away', async () => {

@@ -8,13 +8,20 @@ import pg from 'pg';
 import { onTestFinished } from 'vitest';
 import { postgresUrl } from '../../../../test/support/services.js';
 
+/** PgBouncer before the PostgreSQL of the tests. `.ci/services` starts both. */
+const poolers = {
+  'PgBouncer in session mode': process.env.TEST_PGBOUNCER_SESSION_URL,
+  'PgBouncer in transaction mode': process.env.TEST_PGBOUNCER_TRANSACTION_URL,
+};
+
 export const kinds = [
   { kind: 'SQLite', skip: false },
   { kind: 'PostgreSQL', skip: !postgresUrl },
+  ...Object.entries(poolers).map(([kind, url]) => ({ kind, skip: !url })),
 ];
 
-/** The URL of an empty database that lasts for the test. */
-export async function emptyDatabase(kind) {
+/** The URL of an empty database that lasts for the test. `settings` are PostgreSQL's defaults for it. */
+export async function emptyDatabase(kind, settings = {}) {
   if (kind === 'SQLite') {
     const folder = mkdtempSync(join(tmpdir(), 'chainring-'));
     onTestFinished(() => rmSync(folder, { recursive: true }));
@@ -23,13 +30,28 @@ export async function emptyDatabase(kind) {
   const schema = `test_${randomUUID().slice(0, 8)}`;
   const client = new pg.Client(postgresUrl);
   await client.connect();
+  if (kind in poolers) {
+    // PgBouncer refuses `options`, so there a test has a whole database.
+    await client.query(`create database ${schema}`);
+    onTestFinished(async () => {
+      await client.query(`drop database ${schema} with (force)`);
+      await client.end();
+    });
+    for (const [name, value] of Object.entries(settings))
+      await client.query(`alter database ${schema} set ${name} = '${value}'`);
+    return new URL(schema, poolers[kind]).href;
+  }
   await client.query(`create schema ${schema}`);
   onTestFinished(async () => {
     await client.query(`drop schema ${schema} cascade`);
     await client.end();
   });
   const url = new URL(postgresUrl);
-  url.searchParams.set('options', `-c search_path=${schema}`);
+  const options = Object.entries({ search_path: schema, ...settings });
+  url.searchParams.set(
+    'options',
+    options.map(([name, value]) => `-c ${name}=${value.replaceAll(' ', '\\ ')}`).join(' '),
+  );
   return url.href;
 }
 
