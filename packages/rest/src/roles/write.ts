@@ -14,8 +14,8 @@ import { INSUFFICIENT_PRIVILEGES, notWritten, refusalFor, refuseFields } from '.
 import { scopeOf } from './scope.js';
 import type { AnyContext, RoleSettings } from './settings.js';
 
-/** How long a write goes on being repeated while it conflicts with others. */
-const REPEAT_MS = 5000;
+/** For a write that conflicts with others. A count, since a time limit would give up early on a busy machine. */
+const MOST_ATTEMPTS = 50;
 
 /** Whether a column would store these two alike. Drivers give 1 for `true`, and text for some numbers. */
 export function isSameValue(one: unknown, other: unknown): boolean {
@@ -124,7 +124,6 @@ export class Write {
 
   /** Runs `work` in a transaction. What the database refuses of the values is a 400 or 409, and a lock a 503. */
   async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    const deadline = performance.now() + REPEAT_MS;
     for (let attempt = 1; ; attempt++) {
       try {
         return await inTransaction(this.db, async () => {
@@ -136,7 +135,7 @@ export class Write {
           return result;
         });
       } catch (thrown) {
-        if (!this.#mayRepeat(thrown) || performance.now() > deadline) throw await this.#answerTo(thrown);
+        if (!this.#mayRepeat(thrown) || attempt === MOST_ATTEMPTS) throw await this.#answerTo(thrown);
         this.#steps.length = 0;
         await sleep(Math.random() * Math.min(2 ** attempt, 100));
       }
