@@ -18,6 +18,16 @@ onBothDatabases('a resource', (open) => {
     const headers = { 'content-type': 'application/x-www-form-urlencoded' };
     await client.patch('/pets/1', { headers, body: '{"name":"Bo"}', status: 415 });
   });
+
+  test('clears a nullable column that a form leaves blank', async () => {
+    const { db } = await open(`create table films (id serial primary key, year integer);
+      insert into films (year) values (1999)`);
+    const body = z.object({ year: z.int().nullable() });
+    const config = { db, result: 'films', columns: { id: 'Int', year: 'Int?' }, body, ...anyone };
+    const client = serve((api) => rest.simpleCrud(api, config));
+    await client.patch('/films/1', { form: { year: '' } });
+    expect((await client.get('/films/1')).body).toEqual({ id: 1, year: null });
+  });
 });
 
 test('validateRequestParams reads brackets', async () => {
