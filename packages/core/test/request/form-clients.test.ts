@@ -88,15 +88,15 @@ describe.skipIf(browserPath === undefined)('Chromium', () => {
   };
   const FIELDS = {
     ...TYPED,
-    hidden: [, { type: 'integer' }, z.int()],
-    checkbox: [, { type: 'boolean', default: false }, z.boolean().default(false)],
-    radio: [, { enum: [1, 2] }, z.literal([1, 2])],
-    one: [, { enum: ['a'] }, z.enum(['a'])],
-    many: [, { type: 'array', items: { type: 'integer' } }, z.array(z.int())],
-    area: [, text({ maxLength: 3 }), z.string().max(3)],
-    file: [, text({ format: 'binary' }), z.file()],
-    submit: [, text(), z.string()],
-    image: [, { type: 'object', properties: { x: { type: 'integer' } } }, z.object({ x: z.int() })],
+    hidden: [null, { type: 'integer' }, z.int()],
+    checkbox: [null, { type: 'boolean', default: false }, z.boolean().default(false)],
+    radio: [null, { enum: [1, 2] }, z.literal([1, 2])],
+    one: [null, { enum: ['a'] }, z.enum(['a'])],
+    many: [null, { type: 'array', items: { type: 'integer' } }, z.array(z.int())],
+    area: [null, text({ maxLength: 3 }), z.string().max(3)],
+    file: [null, text({ format: 'binary' }), z.file()],
+    submit: [null, text(), z.string()],
+    image: [null, { type: 'object', properties: { x: { type: 'integer' } } }, z.object({ x: z.int() })],
   };
   const column = (at) => Object.fromEntries(Object.entries(FIELDS).map(([name, row]) => [name, row[at]]));
   const SCHEMAS = { json: { type: 'object', properties: column(1) }, zod: z.object(column(2)).partial() };
