@@ -26,7 +26,11 @@ export function hostRefusal(incoming: IncomingMessage, required: boolean): HttpE
   if (lines === 0 && required && incoming.httpVersion === '1.1')
     return badHost('The request has no Host header.');
   // A target such as `http://host/path` has put its own host here.
-  const { host = '' } = incoming.headers;
+  return hostValueRefusal(incoming.headers.host ?? '');
+}
+
+/** The 400 for an invalid host. A web `Request` joins repeated lines with a comma and a space, which is invalid too. */
+export function hostValueRefusal(host: string): HttpError | undefined {
   return isHost(host) ? undefined : invalid(host);
 }
 

@@ -24,7 +24,7 @@ export interface ServerEvent {
 /** The options of `sse`. */
 export interface SseOptions {
   /** How often a comment is sent, so that proxies keep a quiet stream open. 0: never. Default: 15,000. */
-  readonly heartbeatMs?: number;
+  readonly heartbeatMs?: number | undefined;
 }
 
 const RULES: Rules<SseOptions> = { heartbeatMs: wholeNumber(0, LONGEST_TIMER) };

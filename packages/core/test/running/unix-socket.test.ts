@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { get } from 'node:http';
+import { createServer, get } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -57,6 +57,19 @@ describe.skipIf(process.platform === 'win32')('a Unix socket', () => {
     expect(await ask(path, '/pid')).toMatch(/^\d+$/);
     run.child.kill('SIGTERM');
     expect(await run.exit).toEqual([0, null]);
+  });
+
+  test.each([
+    [['loopback'], '198.51.100.7 https'],
+    [1, '198.51.100.7 https'],
+    [['private'], 'undefined http'],
+  ])('with `trustProxy: %j` gives %s', async (trustProxy, expected) => {
+    const [own, other] = [socketPath(), socketPath()];
+    const { app } = build(site, { trustProxy });
+    await app.listen({ path: own, tables: false });
+    const server = createServer(app.handler).listen(other);
+    onTestFinished(() => void server.close());
+    expect([await ask(own), await ask(other)]).toEqual([expected, expected]);
   });
 
   test('is not assumed of any other peer without an address', async () => {

@@ -52,6 +52,12 @@ export class NodeExchange implements Exchange {
     return this.headers[name];
   }
 
+  /** Whether the server listens on a path, so that the peer has no address. */
+  get onUnixSocket(): boolean {
+    const socket = this.incoming.socket as { server?: { address?(): unknown } } | null;
+    return typeof socket?.server?.address?.() === 'string';
+  }
+
   get aborted(): boolean {
     return !this.#answered && this.closed;
   }
