@@ -4,7 +4,15 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:http2';
 import { get as getSecurely } from 'node:https';
-import { brotliCompressSync, brotliDecompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
+import {
+  brotliCompressSync,
+  brotliDecompressSync,
+  createBrotliDecompress,
+  createGunzip,
+  deflateSync,
+  gunzipSync,
+  gzipSync,
+} from 'node:zlib';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { postgresUrl } from '../support/services.js';
@@ -311,6 +319,40 @@ for (const target of targets) {
       }
       const large = Buffer.concat(Array.from({ length: 128 }, (_, index) => Buffer.alloc(65_536, index)));
       expect(sha((await ask('/stream/large')).bytes)).toBe(sha(large));
+    });
+
+    test('a range of a Blob', async () => {
+      expect(await ask('/stream/blob', { headers: { range: 'bytes=2-4' } })).toMatchObject({
+        status: 206,
+        body: '234',
+        headers: { 'content-disposition': expect.stringContaining('.csv') },
+      });
+    });
+
+    test('a Response has a type, and is compressed only from the threshold on', async () => {
+      const { headers } = await ask('/response', { headers: { 'accept-encoding': 'gzip' } });
+      expect(headers['content-type']).toMatch(/^text\/plain/);
+      // Miniflare compresses plain text by itself, as Cloudflare does.
+      if (!isWorker) expect(headers['content-encoding']).toBeUndefined();
+    });
+
+    test('a Response keeps its Content-Encoding only if its body is encoded', async () => {
+      const headers = { 'accept-encoding': 'br', 'content-type': 'application/octet-stream' };
+      const coding = async (body) =>
+        (await ask('/stream/brotli', { body, headers })).headers['content-encoding'];
+      expect([await coding(brotliCompressSync('Some words')), await coding('Some words')]).toEqual([
+        'br',
+        undefined,
+      ]);
+    });
+
+    test('compression does not hold back a live stream', async () => {
+      const answer = await open(`${server.url}/stream/paused`, { headers: { 'accept-encoding': 'gzip' } });
+      // Miniflare asks a Worker for Brotli, whatever the client accepts.
+      const decoder = { gzip: createGunzip, br: createBrotliDecompress }[answer.headers['content-encoding']];
+      const [first] = await once(answer.pipe(decoder()), 'data');
+      answer.destroy();
+      expect(String(first)).toBe('first');
     });
 
     test('a stream that fails is logged, and does not look whole', async () => {

@@ -152,6 +152,22 @@ function streams(root) {
   stream.get('generator', (c) => plain(c, lines()));
   stream.get('node', (c) => plain(c, Readable.from(lines())));
   stream.get('web', () => new Blob(['one\ntwo\nthree\n']).stream());
+  stream.get('paused', (c) => {
+    const live = new Readable({ read() {} });
+    live.push('first');
+    c.res.header('content-type', 'text/csv');
+    return live;
+  });
+  stream.get('blob', (c) => {
+    c.res.header('content-length', 10);
+    c.res.header('content-disposition', 'attachment; filename="résumé.csv"');
+    return new Blob(['0123456789']);
+  });
+  stream.post('brotli', async (c) => {
+    return new Response(await c.req.bytes(), {
+      headers: { 'content-encoding': 'br', 'content-type': 'application/octet-stream' },
+    });
+  });
   stream.get('large', async function* () {
     for (let index = 0; index < 128; index++) yield Buffer.alloc(65_536, index);
   });
