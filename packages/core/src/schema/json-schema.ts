@@ -12,7 +12,7 @@ import { jsonOutline } from './outline/json.js';
 import type { Outline } from './outline/outline.js';
 import { dropWriteOnly } from './outline/write-only.js';
 import { isSmall } from './plain-data.js';
-import { isProjected, projectInput } from './project-input.js';
+import { isProjected, projectInput, projectSimple } from './project-input.js';
 import { projectOutput } from './project.js';
 import { readInput } from './read-input.js';
 import type { Compiled, Source, Validation } from './schema.js';
@@ -86,7 +86,8 @@ export class JsonSchema implements Compiled {
   /** Ajv fills in the defaults, and what is dropped afterwards cannot change its verdict. */
   #checkSimple(value: unknown, source: Source): Validation {
     if (!this.#validate(value)) return { ok: false, fields: this.#faults(value, source.in) };
-    return { ok: true, value: this.#declared(value, source).value };
+    if (source.isParsedJson && isProjected(value, this.#shape)) return { ok: true, value };
+    return { ok: true, value: projectSimple(value, this.#shape) };
   }
 
   /** Fills in the defaults, checks, drops the undeclared fields, and checks what is left. */

@@ -51,8 +51,9 @@ const INDEX = 0;
 
 /** `contains`, with `minContains` and `maxContains`. Ajv's keeps the errors of every item that it tries. */
 export function containsKeyword(_: typeof template): CodeKeywordDefinition {
-  const boundsOf = ({ minContains = 1, maxContains }: Record<string, unknown> = {}) =>
-    [minContains, maxContains] as [number, number | undefined];
+  type Bounds = [min: number, max: number | undefined];
+  const boundsOf = ({ minContains = 1, maxContains }: Record<string, unknown> = {}): Bounds =>
+    [minContains, maxContains] as Bounds;
   return {
     keyword: 'contains',
     type: 'array',

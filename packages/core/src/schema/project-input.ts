@@ -12,12 +12,13 @@ const NONE: readonly Shape[] = [];
 
 /**
  * A copy of valid input with the fields that any branch that it fits would keep, and those that a condition asks about.
- * With `merges`, the branches count as one schema, for a document that cannot tell which of them fit.
+ * For what a library has made, an instance of a class stays as it is, and a union's branches count as one schema,
+ * since its description cannot tell which of them fit.
  */
 export function projectInput(
   input: unknown,
   root: Shape,
-  merges = false,
+  isFromLibrary = false,
 ): { value: unknown; hasDropped: boolean } {
   let hasDropped = false;
 
@@ -30,22 +31,24 @@ export function projectInput(
       'branches' in choice
         ? choice.branches.filter((branch) => fits(branch, value))
         : [fits(choice.when, value) ? choice.then : choice.otherwise];
-    if (merges || branches.length < 2 || found.length >= MAX_ALTERNATIVES)
+    if (isFromLibrary || branches.length < 2 || found.length >= MAX_ALTERNATIVES)
       return settle(value, shape.choose(branches), found);
     for (const branch of branches) settle(value, shape.choose([branch]), found);
   };
 
   /** `asked` are the conditions that reach this value from above. */
   const project = (value: unknown, open: readonly Shape[], asked: readonly Shape[]): unknown => {
-    // An instance of a class is an upload, or what a library or a parser made.
-    if (!Array.isArray(value) && !isPlainObject(value)) return value;
+    if (typeof value !== 'object' || value === null) return value;
+    if (isFromLibrary && !Array.isArray(value) && !isPlainObject(value)) return value;
     const shapes: Shape[] = [];
     for (const shape of open) settle(value, shape, shapes);
     for (const shape of [...shapes, ...asked]) {
       const own = conditionsOf(shape);
       if (own.length > 0) asked = [...new Set([...asked, ...own])];
     }
-    return Array.isArray(value) ? projectItems(value, shapes, asked) : projectFields(value, shapes, asked);
+    return Array.isArray(value)
+      ? projectItems(value, shapes, asked)
+      : projectFields(value as Data, shapes, asked);
   };
 
   const projectItems = (items: unknown[], shapes: readonly Shape[], asked: readonly Shape[]): unknown[] => {
@@ -64,7 +67,7 @@ export function projectInput(
     const kept: Data = {};
     const keep = (name: string): boolean => {
       const field = data[name];
-      if (field === undefined || name === '__proto__' || !Object.hasOwn(data, name)) return false;
+      if (!isSent(field) || name === '__proto__') return false;
       if (Object.hasOwn(kept, name)) return true;
       const inner = shapesOfField(shapes, name);
       const innerAsked = asked.length === 0 ? NONE : shapesOfField(asked, name);
@@ -79,6 +82,29 @@ export function projectInput(
   };
 
   return { value: project(input, [root], NONE), hasDropped };
+}
+
+/** `projectInput` for a simple schema, in which a value has one shape. It makes nothing but the copy. */
+export function projectSimple(value: unknown, shape: Shape): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item, index) => projectSimple(item, shape.item(index)));
+  if (shape.isFreeForm) return value;
+  const data = value as Data;
+  const kept: Data = {};
+  for (const { name, shape: inner } of shape.fields) {
+    if (isSent(data[name])) kept[name] = projectSimple(data[name], inner);
+  }
+  if (!shape.hasOthers) return kept;
+  for (const name of Object.keys(data)) {
+    const inner = name === '__proto__' || shape.named(name) ? undefined : shape.other(name);
+    if (inner !== undefined && isSent(data[name])) kept[name] = projectSimple(data[name], inner);
+  }
+  return kept;
+}
+
+/** A plain read finds a class's getters too. What it finds on `Object.prototype` is a function. */
+function isSent(field: unknown): boolean {
+  return field !== undefined && typeof field !== 'function';
 }
 
 function shapesOfField(shapes: readonly Shape[], name: string): Shape[] {

@@ -117,6 +117,12 @@ describe('what is kept', () => {
     expect(outcome(schema, sent)).toEqual(kept);
   });
 
+  test('a JSON Schema cuts down an instance of a class too', () => {
+    const instance = Object.assign(new (class Row {})(), sent);
+    for (const schema of [object({ a: {} }), { allOf: [object({ a: {} })] }])
+      expect(outcome(schema, instance)).toStrictEqual({ a: 1 });
+  });
+
   test('what is left must pass too', () => {
     expect(outcome(object({ name: string }, { minProperties: 1 }), { nmae: 'x' })).toBe('minProperties');
     expect(outcome({ uniqueItems: true, items: object({ a: {} }) }, [{ a: 1, z: 1 }, { a: 1 }])).toBe(

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../plain-data.js';
 import { schemasOfField, schemasOfItem, type Outline } from './outline.js';
 
 const isUnsafe = (value: unknown): boolean =>
@@ -5,9 +6,9 @@ const isUnsafe = (value: unknown): boolean =>
 
 /** Whether some input holds a number beyond 2⁵³. */
 export function hasUnsafeNumber(value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return isUnsafe(value);
   if (Array.isArray(value)) return value.some(hasUnsafeNumber);
-  for (const name in value) if (hasUnsafeNumber(value[name as keyof object])) return true;
+  if (!isPlainObject(value)) return isUnsafe(value);
+  for (const name in value) if (hasUnsafeNumber(value[name])) return true;
   return false;
 }
 
@@ -24,7 +25,7 @@ export function findUnsafeInteger(input: unknown, outline: Outline): string[] | 
 
   const visit = (value: unknown, schemas: readonly object[]): string[] | undefined => {
     if (isUnsafe(value)) return onlyAsInteger(value, schemas) ? [] : undefined;
-    if (typeof value !== 'object' || value === null || schemas.length === 0) return undefined;
+    if (!(Array.isArray(value) || isPlainObject(value)) || schemas.length === 0) return undefined;
     const applying = outline.expand(schemas, value);
     for (const { unions = [] } of applying) applying.push(...outline.expand(unions.flat(), value, applying));
     for (const name in value) {
