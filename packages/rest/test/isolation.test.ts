@@ -20,6 +20,8 @@ const row = fc.record({
 });
 const table = fc.record({
   narrowing: fc.constantFrom('scope', 'resultCond', 'where', 'raw', 'subquery'),
+  // The key is `(folder, slug)`, not `slug` alone.
+  composite: fc.boolean(),
   unique: fc.boolean(),
   soft: fc.boolean(),
   owned: fc.boolean(),
@@ -30,6 +32,8 @@ const request = fc.record({
   method: fc.constantFrom('LIST', 'GET', 'POST', 'PUT', 'PATCH', 'DELETE'),
   folder: slug,
   slug,
+  // The first segment of a key of two columns.
+  first: fc.constantFrom('a', 'a', 'b'),
   // What the client says of the row's place and key, which the hooks pass on.
   stray: fc.oneof(
     fc.constant({}),
@@ -38,13 +42,14 @@ const request = fc.record({
 });
 
 /** Declares a resource whose rows must have the values of `place(c)`. */
-function resource(parent, db, result, { narrowing, soft, owned }, place) {
+function resource(parent, db, result, { narrowing, composite, soft, owned }, place) {
   const made = simpleCrud(parent, {
     db,
     result,
-    key: 'slug',
+    key: composite ? ['folder', 'slug'] : 'slug',
+    ...(composite && { capture: [`${result}Folder`, `${result}Slug`] }),
     objectKey: result,
-    columns: { slug: 'Slug', mark: 'Str' },
+    columns: { ...(composite && { folder: 'Slug' }), slug: 'Slug', mark: 'Str' },
     body: z.object({ mark: z.string(), tenant: z.int(), folder: z.string(), rename: z.string() }).partial(),
     resultCond: { ...(soft && { gone: 0 }), ...(narrowing === 'resultCond' && { tenant: 1 }) },
     ...(narrowing === 'scope' && { scope: place }),
@@ -100,15 +105,18 @@ onBothDatabases('a tenant', (open) => {
         });
         let after = await snapshot();
 
-        for (const [index, { nested, method, folder, slug, stray }] of asked.entries()) {
+        for (const [index, { nested, method, folder, slug, first, stray }] of asked.entries()) {
           const before = after;
           const [name, other] = nested ? ['files', 'folders'] : ['folders', 'files'];
           const isLive = (of, row) => row.tenant === 1 && !(tables[of].soft && row.gone);
+          const pathOf = (of, ...parts) => (tables[of].composite ? parts.join('/') : parts[1]);
+          const hasKey = (of, row, ...parts) => pathOf(of, row.folder, row.slug) === pathOf(of, ...parts);
           const reachable =
-            !nested || before.folders.some((row) => isLive('folders', row) && row.slug === folder);
+            !nested ||
+            before.folders.some((row) => isLive('folders', row) && hasKey('folders', row, first, folder));
           const isInside = (row) => reachable && isLive(name, row) && (!nested || row.folder === folder);
           const inside = before[name].filter(isInside);
-          const list = nested ? `/1/folders/${folder}/files` : '/1/folders';
+          const list = nested ? `/1/folders/${pathOf('folders', first, folder)}/files` : '/1/folders';
 
           if (method === 'LIST') {
             const marks = [];
@@ -120,11 +128,14 @@ onBothDatabases('a tenant', (open) => {
             expect(marks.sort()).toEqual(inside.map(({ mark }) => mark).sort());
             continue;
           }
+          // A new row's folder is its parent's, the client's or the column's default.
+          const newFolder = nested ? folder : (stray.folder ?? 'a');
+          const start = method === 'POST' || (nested && index % 3 > 0) ? newFolder : first;
           const mark = `written ${index}`;
           const json = { mark, ...stray, ...(method === 'POST' && { rename: slug }) };
           const { status, body, headers } = await client.request(
             method,
-            method === 'POST' ? list : `${list}/${slug}`,
+            method === 'POST' ? list : `${list}/${pathOf(name, start, slug)}`,
             {
               ...as(USER),
               ...(method.startsWith('P') && { json }),
@@ -134,7 +145,7 @@ onBothDatabases('a tenant', (open) => {
           seen.add(`${method} ${status}`);
           expect(status).toBeLessThan(500);
 
-          const named = inside.filter((row) => row.slug === slug);
+          const named = inside.filter((row) => hasKey(name, row, start, slug));
           const mine = tables[name].owned ? named.filter(({ owner }) => owner === USER) : named;
           if (!reachable || (method !== 'POST' && named.length === 0)) expect(status).toBe(404);
           else if (method === 'GET') expect(named.map((row) => row.mark)).toContain(body.mark);

@@ -220,3 +220,50 @@ rest
   .object.get('x', (c) => c.stash.object.title);
 const scoped = { ...whole, scope: (c: { captures: { branch: number } }) => ({ branch: c.captures.branch }) };
 rest.autoResult(rest.autoObject(rest.autoBase(branch, scoped), scoped), scoped);
+
+// Keys of several columns, views, and the types of columns that other programs made.
+declare const shop: Kysely<{
+  parts: {
+    kit: number;
+    code: string;
+    price: string;
+    tags: string[] | null;
+    photo: Buffer;
+    size: 's' | 'l' | null;
+  };
+}>;
+const partColumns = {
+  kit: 'Int',
+  code: 'Str',
+  price: 'Decimal',
+  tags: 'Str[]?',
+  photo: 'Bytes',
+  size: ['s', 'l', null],
+} as const;
+const partTable = { db: shop, result: 'parts', columns: partColumns } as const;
+export const parts = rest.simpleCrud(api, {
+  ...partTable,
+  ...anyone,
+  key: ['kit', 'code'],
+  body: z.object({ code: z.string() }),
+  create: (_c, { values, insert }) => insert(values).then(({ kit, code }) => ({ kit: kit * 1, code })),
+});
+parts.object.get('x', (c) => {
+  expectTypeOf<keyof typeof c.captures>().toEqualTypeOf<'kit' | 'code'>();
+  expectTypeOf(c.stash.object).toEqualTypeOf<{
+    kit: number;
+    code: string;
+    price: string;
+    tags: (string | null)[] | null;
+    photo: string;
+    size: 's' | 'l' | null;
+  }>();
+});
+export const kits = rest.simpleCrud(api, { ...partTable, key: 'kit', view: true, readRoles: 'anyone' });
+kits.list.get.after(() => undefined);
+// @ts-expect-error A view may have no POST.
+kits.list.post.after(() => undefined);
+// @ts-expect-error No such column.
+rest.simpleCrud(api, { ...partTable, key: ['kit', 'kode'], view: true, readRoles: 'anyone' });
+// @ts-expect-error No such value.
+rest.autoBase(api, { ...partTable, key: 'kit', columns: { kit: 'Int', size: ['m'] } });

@@ -1,6 +1,7 @@
 import {
   AndNode,
   BinaryOperationNode,
+  CastNode,
   ColumnNode,
   ExpressionWrapper,
   OperatorNode,
@@ -12,8 +13,9 @@ import {
   type OperationNode,
   type SqlBool,
 } from 'kysely';
-import type { Db, Query, Row } from './database.js';
-import { operand, type Table } from './table.js';
+import { operand } from './column-sql.js';
+import { isPostgres, type Db, type Query, type Row } from './database.js';
+import type { Table } from './table.js';
 
 /** The same for a name in the app and in the database, between which Kysely's camel-case plugin may stand. */
 export function plainName(name: string): string {
@@ -49,7 +51,8 @@ export function impliedValues(collection: Query, table: string): Row {
     if (ParensNode.is(node)) return visit(node.node);
     if (AndNode.is(node)) return [node.left, node.right].forEach(visit);
     if (!BinaryOperationNode.is(node)) return;
-    const { leftOperand: left, operator, rightOperand: right } = node;
+    const { leftOperand: left, operator, rightOperand } = node;
+    const right = CastNode.is(rightOperand) ? rightOperand.expression : rightOperand;
     if (!OperatorNode.is(operator) || !['=', 'is'].includes(operator.operator)) return;
     if (!ReferenceNode.is(left) || !ColumnNode.is(left.column) || !ValueNode.is(right)) return;
     // A bare name in a join may belong to either table.
@@ -64,7 +67,7 @@ export function impliedValues(collection: Query, table: string): Row {
 /** Whether a query gives this value: in the one column that it selects, or else in `id`. */
 export async function offers(db: Db, query: Query, value: unknown): Promise<boolean> {
   const keys = query.toOperationNode().selections?.length ? query : query.select('id');
-  const wanted = operand({ type: Number.isSafeInteger(value) ? 'Int' : 'Str' }, value);
+  const wanted = operand({ type: Number.isSafeInteger(value) ? 'Int' : 'Str' }, value, isPostgres(db));
   const { rows } =
     await sql`with chainring(offered) as ${keys} select 1 from chainring where offered = ${wanted} limit 1`.execute(
       db,

@@ -24,7 +24,10 @@ function readValue({ type, nullable }: Column, value: unknown): unknown {
   if (value === null) return nullable ? null : undefined;
   if (type === 'Num' && (value === 'NaN' || value === 'Infinity' || value === '-Infinity'))
     return Number(value);
-  const read = TYPES[type === 'Slug' || type.startsWith('Date') ? 'Str' : type].read(value);
+  if (type === 'Int') return TYPES.Int.decode!(value);
+  if (type === 'Bool' || type === 'Decimal')
+    return typeof value === 'object' || TYPES[type].decode!(value) === undefined ? undefined : value;
+  const read = TYPES[/Slug|Date|Time/.test(type) ? 'Str' : type].read(value);
   return read !== undefined && (type === 'Num' || type === 'Uuid') ? value : read;
 }
 

@@ -37,3 +37,26 @@ export function readDateTime(given: unknown, { stored = false } = {}): string | 
 export function shortenDateTime(instant: string | undefined): string | undefined {
   return instant?.replace(/000Z$/, 'Z');
 }
+
+/** A time of day with its seconds, and a fraction only if it has one. */
+export function readTime(given: unknown): string | undefined {
+  const [, minutes, seconds = ':00', fraction = ''] =
+    /^((?:[01]\d|2[0-3]):[0-5]\d)(?:(:[0-5]\d)(\.\d{1,6})?)?$/.exec(typeof given === 'string' ? given : '') ??
+    [];
+  return minutes && minutes + seconds + fraction.replace(/\.?0*$/, '');
+}
+
+/** A day and a time with no zone. */
+export function readLocalDateTime(given: unknown): string | undefined {
+  const parts = /^(.{10})[T ](.+)$/.exec(typeof given === 'string' ? given : '');
+  const [day, time] = [readDate(parts?.[1]), readTime(parts?.[2])];
+  return day && time && `${day}T${time}`;
+}
+
+/** A stored moment with the time or the seconds that SQLite lets it leave out. */
+export function withSeconds(stored: unknown): string {
+  return String(stored)
+    .replace(/^\d{4}-\d\d-\d\d$/, '$& 00:00')
+    .replace(/^.{10}[T ]\d\d:\d\d(?!:)/, '$&:00')
+    .replace(/(?<=:\d\d|\.\d+) (?=[+-]\d\d:\d\d$)/, '');
+}

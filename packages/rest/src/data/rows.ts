@@ -109,7 +109,10 @@ export class Rows {
 
   /** Gives the number of rows that the database reports, which leaves out the work of triggers and rules. */
   async update(key: unknown, values: Row): Promise<number> {
-    const query = this.db.updateTable(this.table.name).set(values).where(this.#matching(key));
+    const query = this.db
+      .updateTable(this.table.name)
+      .set(this.table.bind(this.db, values))
+      .where(this.#matching(key));
     return Number((await query.executeTakeFirstOrThrow()).numUpdatedRows);
   }
 
@@ -153,6 +156,6 @@ export class Rows {
   }
 
   #matching(key: unknown): RawBuilder<boolean> {
-    return sql`${sql.join([this.table.compare(this.table.key, '=', key), ...this.#conditions], sql` and `)}`;
+    return sql`${sql.join([this.table.hasKey(this.db, key), ...this.#conditions], sql` and `)}`;
   }
 }

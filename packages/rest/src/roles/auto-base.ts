@@ -1,6 +1,7 @@
 import type { Context, Parent } from '@chainring/core';
-import { sql } from 'kysely';
-import type { Query } from '../data/database.js';
+import { expressionBuilder, sql } from 'kysely';
+import { TYPES } from '../data/column-types.js';
+import { isPostgres, type Db, type Query } from '../data/database.js';
 import type { BaseLink } from '../types/actions.js';
 import type { BaseConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
@@ -18,16 +19,24 @@ export function declareBase(parent: AnyParent, settings: RoleSettings): AnyParen
     settings.refuse(`has no value for "${unset}" in \`resultCond\``, 'Give one, or null.');
 
   const attributes = { ...(pathPart !== undefined && { pathPart }), ...(meta && { meta }) };
-  const whole = (c: AnyContext): Query =>
-    conditions.reduce<Query>(
+  const operandOf = (db: Db, column: string, value: unknown): unknown => {
+    if (value === null) return sql`null`;
+    const type = table.columns.get(column)?.type;
+    if ((type !== 'Bool' && type !== 'Int') || TYPES[type].read(value) === undefined) return value;
+    // These forms also match a boolean in an integer column, and on SQLite either type in a text column.
+    const digits = Number(TYPES[type].read(value));
+    if (isPostgres(db)) return type === 'Bool' ? String(digits) : value;
+    const { cast, val } = expressionBuilder();
+    return cast(val(digits), 'integer');
+  };
+  const whole = (c: AnyContext): Query => {
+    const db = settings.db(c);
+    return conditions.reduce<Query>(
       (query, [column, value]) =>
-        query.where(
-          `${table.alias}.${column}`,
-          value === null ? 'is' : '=',
-          value === null ? sql`null` : value,
-        ),
-      settings.db(c).selectFrom(table.name),
+        query.where(`${table.alias}.${column}`, value === null ? 'is' : '=', operandOf(db, column, value)),
+      db.selectFrom(table.name),
     );
+  };
   return parent.link(name, attributes, async (given) => {
     const c = given as AnyContext;
     leaveScope(c);

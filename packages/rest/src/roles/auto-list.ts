@@ -13,7 +13,7 @@ import { Input } from './input.js';
 import { NewRow } from './new-row.js';
 import { defaultOrder } from './order.js';
 import { entityOf, entitySchema, idSchema, requireRestController, warnOfWriteOnly } from './output.js';
-import { paging } from './paging.js';
+import { paging, pagingKeysOf } from './paging.js';
 import { onQuery } from './query.js';
 import { warnOfUnusedReferences } from './references.js';
 import { scopeEndpoint, scopeOf } from './scope.js';
@@ -36,6 +36,7 @@ function declareGet(base: AnyParent, settings: RoleSettings): AnyEndpoint {
     c.res.header('link', `<${next}>; rel="next"`);
     return { ...list, next };
   });
+  pagingKeysOf.set(get, ['cursor', 'limit_rows']);
   guard(get, settings, { GET: 'readRoles' });
   scopeEndpoint(get, settings);
   warnOfWriteOnly(get, settings);
@@ -50,12 +51,17 @@ function declareGet(base: AnyParent, settings: RoleSettings): AnyEndpoint {
 /** The columns of a new row that are not the client's to give, under their names in `columns` where they have one. */
 function serverValues(settings: RoleSettings, c: AnyContext, collection: Query): Row {
   const { table, config } = settings;
+  const isSingle = table.primary.names.length === 1;
   const names = new Map([...table.columns.keys()].map((name) => [plainName(name), name]));
   const implied = Object.entries(impliedValues(collection, table.alias))
-    .map(([name, value]) => [names.get(plainName(name)) ?? name, value])
-    .filter(([name]) => name !== table.key.name);
+    .map(([name, value]) => [names.get(plainName(name)) ?? name, value] as const)
+    .map(([name, value]) => [
+      name,
+      table.columns.get(name)?.type === 'Bool' ? (TYPES.Bool.read(value) ?? value) : value,
+    ])
+    .filter(([name]) => !isSingle || name !== table.key.name);
   const usual = merged(Object.fromEntries(implied) as Row, {
-    ...(table.key.type === 'Uuid' && { [table.key.name]: randomUUID() }),
+    ...(isSingle && table.key.type === 'Uuid' && { [table.key.name]: randomUUID() }),
     ...(config.ownerColumn !== undefined && { [config.ownerColumn]: userIdOf(settings, c) }),
   });
   const scoped = Object.entries(scopeOf(settings, c)?.values ?? {});
@@ -77,11 +83,12 @@ function declarePost(base: AnyParent, settings: RoleSettings, row: AnyEndpoint |
     'body',
     "Give the schema of what a client may write, or say `without: ['list.post']`.",
   );
+  const { primary } = table;
   const input = new Input(settings, body, 'post');
   const readKey = (key: unknown): Config.Key =>
-    (TYPES[table.key.type].read(typeof key === 'bigint' ? String(key) : key) as Config.Key | undefined) ??
+    (primary.read(key) as Config.Key | undefined) ??
     settings.refuse(
-      `got a new key that is no ${table.key.type}`,
+      `got a new key that is no ${primary.columns.map(({ type }) => type).join(' and ')}`,
       'Give the row its key in `create`, and return that key.',
     );
 
@@ -111,11 +118,11 @@ function declarePost(base: AnyParent, settings: RoleSettings, row: AnyEndpoint |
     });
     status.created(c, { id }, location);
   });
-  const captureOf = row && perApp(row, ({ links }) => links.at(-1)!.captureNames[0]!);
+  const capturesOf = row && perApp(row, ({ links }) => links.at(-1)!.captureNames);
   const locationOf = (c: AnyContext, key: Config.Key): string =>
-    row && captureOf
-      ? c.uriFor(row, { [captureOf(c)]: key })
-      : `${c.uriFor(post).replace(/\/$/, '')}/${encodeURIComponent(key)}`;
+    row && capturesOf
+      ? c.uriFor(row, primary.captures(key, capturesOf(c)))
+      : `${c.uriFor(post).replace(/\/$/, '')}/${primary.path(key)}`;
   guard(post, settings, { POST: 'createRoles' });
   scopeEndpoint(post, settings);
   input.completeRefusals(post);
@@ -149,7 +156,7 @@ export function autoList<
   const Declared = never,
   const Body extends Schema = Schema,
   Without extends Config.Verb = never,
-  KeyName extends string = 'id',
+  const KeyName extends Config.OneOrMore = 'id',
   Scoped = never,
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoList', Stash, DB, Name>>,

@@ -1,13 +1,14 @@
 import { Str, type Action, type Context, type Parent } from '@chainring/core';
 import type { RawBuilder } from 'kysely';
 import { narrow } from '../data/collection.js';
-import { TYPES } from '../data/column-types.js';
+import { schemaOf, typeOf } from '../data/column-types.js';
 import type { Query, Row } from '../data/database.js';
 import { describe } from '../openapi/notes.js';
-import type { NeedsCollection, ObjectLink } from '../types/actions.js';
-import type { ObjectConfig, TableConfig } from '../types/config.js';
+import type { KeyCaptures, NeedsCollection, ObjectLink } from '../types/actions.js';
+import type { KeyConfig, ObjectConfig, OneOrMore, TableConfig } from '../types/config.js';
 import type { RowOf, SomeTables } from '../types/rows.js';
 import { ownedBy } from './access.js';
+import { captureNames } from './key.js';
 import { enterScope } from './scope.js';
 import { perApp, RoleSettings, type AnyContext, type AnyParent } from './settings.js';
 
@@ -49,20 +50,24 @@ export async function currentRow(settings: RoleSettings, c: AnyContext): Promise
   const row = settings.row(c);
   const collection = settings.collection(c);
   if (sources.get(row) === collection) return row;
-  return (await findRow(settings, c, collection, row[settings.table.key.name])).row;
+  return (await findRow(settings, c, collection, settings.table.primary.of(row))).row;
 }
 
 export function declareObject(parent: AnyParent, settings: RoleSettings): AnyParent {
-  const { table, config } = settings;
-  const { capture = config.objectKey === undefined ? 'id' : `${config.objectKey}Id` } = config;
-  const { read, schema } = TYPES[table.key.type];
+  const { primary } = settings.table;
+  const captures = captureNames(settings);
 
   const object: AnyParent = parent.link(
     'object',
-    { pathPart: '', captureArgs: { [capture]: Str } },
+    { pathPart: '', captureArgs: Object.fromEntries(captures.map((name) => [name, Str])) },
     async (given) => {
       const c = given as AnyContext;
-      const key = read(c.args[0]) ?? c.fail(400, `malformed ${capture}`);
+      const key = primary.from(
+        primary.columns.map(
+          (column, index) =>
+            typeOf(column).read(c.args[index]) ?? c.fail(400, `malformed ${captures[index]}`),
+        ),
+      );
       await enterScope(settings, c);
       const collection = settings.collection(c);
       const row = (await findRow(settings, c, collection, key)).row ?? notFound(c);
@@ -72,7 +77,9 @@ export function declareObject(parent: AnyParent, settings: RoleSettings): AnyPar
     },
   ) as never;
   const notFound = notFoundFor(object);
-  return object.onStart((action) => describe(action, '*', { captures: [schema], errors: [400, 404] }));
+  return object.onStart((action) =>
+    describe(action, '*', { captures: primary.columns.map(schemaOf), errors: [400, 404] }),
+  );
 }
 
 /** AutoObject: declares the link that reads one row of the collection into the stash, or answers 400 or 404. */
@@ -85,12 +92,23 @@ export function autoObject<
   Name extends keyof DB & string = never,
   const Declared = never,
   ObjectKey extends string = never,
-  Capture extends string = never,
+  const Capture extends OneOrMore = never,
   Scoped = never,
+  const KeyName extends OneOrMore = 'id',
 >(
   parent: Parent<Stash, Captures, Owners, Home> & NoInfer<NeedsCollection<'AutoObject', Stash, DB, Name>>,
   config: TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
-    ObjectConfig<ObjectKey, Capture>,
-): ObjectLink<Stash, Captures, Owners, Home, Name, RowOf<DB[Name], Declared>, ObjectKey, Capture> {
+    ObjectConfig<ObjectKey, Capture> &
+    KeyConfig<KeyName>,
+): ObjectLink<
+  Stash,
+  Captures,
+  Owners,
+  Home,
+  Name,
+  RowOf<DB[Name], Declared>,
+  ObjectKey,
+  KeyCaptures<Capture, KeyName>
+> {
   return declareObject(parent as never, new RoleSettings('AutoObject', config)) as never;
 }

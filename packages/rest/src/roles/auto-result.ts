@@ -52,7 +52,7 @@ function claimFor(
   const notFound = notFoundFor(endpoint);
   return async (write) => {
     const { c } = write;
-    const claimed = (await ClaimedRow.claim(write, settings.row(c)[table.key.name])) ?? notFound(c);
+    const claimed = (await ClaimedRow.claim(write, table.primary.of(settings.row(c)))) ?? notFound(c);
     const { row } = claimed;
     if (config.ownerColumn !== undefined) await admit(settings, c, right, row);
     const ifMatch = c.req.header('if-match');
@@ -77,6 +77,7 @@ function hookWarning(
 
 function declareUpdate(object: AnyParent, settings: RoleSettings, verb: 'put' | 'patch'): AnyEndpoint {
   const { config } = settings;
+  const { primary } = settings.table;
   const method = verb.toUpperCase();
   const whole = (): Schema =>
     config.putBody ??
@@ -130,16 +131,19 @@ function declareUpdate(object: AnyParent, settings: RoleSettings, verb: 'put' | 
       }
       await claimed.confirm();
       const { key } = claimed;
-      const capture = captureOf(c);
+      const captures = capturesOf(c);
+      const isMoved = primary.path(key) !== primary.path(old) && captures.length > 0;
       return {
         id: key,
-        location: c.uriFor(endpoint, key === old || capture === undefined ? {} : { [capture]: key }),
+        location: c.uriFor(endpoint, isMoved ? primary.captures(key, captures) : {}),
       };
     });
     status.accepted(c, { id }, location);
   });
   const claim = claimFor(endpoint, settings, 'updateRoles');
-  const captureOf = perApp(endpoint, ({ links }) => links.flatMap(({ captureNames }) => captureNames).at(-1));
+  const capturesOf = perApp(endpoint, ({ links }) =>
+    links.flatMap(({ captureNames }) => captureNames).slice(-primary.names.length),
+  );
   guard(endpoint, settings, { [method]: 'updateRoles' });
   scopeEndpoint(endpoint, settings);
   input.completeRefusals(endpoint);
@@ -235,7 +239,7 @@ export function autoResult<
     NoInfer<NeedsCollection<'AutoResult', Stash, DB, Name> & NeedsObject<'AutoResult', Stash, ObjectKey>>,
   config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.VerbConfig<Without> &
-    Config.ObjectConfig<ObjectKey, string> &
+    Config.ObjectConfig<ObjectKey, Config.OneOrMore> &
     Config.InputConfig<Context<Stash, Captures>, DB[Name], Body> &
     Config.AccessConfig<Context<Stash, Captures>> &
     Config.OwnerConfig<DB[Name]> &

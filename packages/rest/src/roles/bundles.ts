@@ -11,6 +11,7 @@ import { declareResult } from './auto-result.js';
 import { gate } from './gate.js';
 import { addAutocomplete } from './list-autocomplete.js';
 import { orderReader } from './order.js';
+import { pagingKeysOf } from './paging.js';
 import { onQuery, readQuery } from './query.js';
 import { searchReader } from './search.js';
 import { RoleSettings, type AnyContext } from './settings.js';
@@ -70,15 +71,17 @@ export function simpleCrud<
   const Declared = never,
   const Body extends Schema = Schema,
   ObjectKey extends string = never,
-  Capture extends string = never,
+  const Capture extends Config.OneOrMore = never,
   Without extends Config.Verb = never,
-  KeyName extends string = 'id',
+  const KeyName extends Config.OneOrMore = 'id',
   Scoped = never,
+  View extends boolean = false,
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
   config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.ObjectConfig<ObjectKey, Capture> &
     Config.VerbConfig<Without> &
+    Config.ViewConfig<View> &
     Config.InputConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB[Name], Body> &
     Config.BaseConfig<DB[Name], Declared> &
     Config.AccessConfig<Context<Stash, Captures>> &
@@ -97,17 +100,23 @@ export function simpleCrud<
       KeyName
     > &
     Config.ChangeConfig<Context<Made.BaseStash<Stash, DB, Name>, Captures>, DB, Name, Declared, Body> &
-    NoInfer<Config.RequiredFor<Without>> & { readonly readRoles: unknown },
-): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> & {
+    NoInfer<Config.RequiredFor<Without | Config.ViewMayLack<View>>> & { readonly readRoles: unknown },
+): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Made.KeyCaptures<Capture, KeyName>> & {
   /** The endpoints of the list's URL. */
-  readonly list: Made.ListVerbs<Made.BaseStash<Stash, DB, Name>, Captures, Owners, Infer<Body>, Without>;
+  readonly list: Made.OfView<
+    Made.ListVerbs<Made.BaseStash<Stash, DB, Name>, Captures, Owners, Infer<Body>, Without>,
+    View
+  >;
   /** The endpoints of one row's URL. */
-  readonly result: Made.ResultVerbs<
-    Made.ObjectStash<Made.BaseStash<Stash, DB, Name>, ObjectKey, RowOf<DB[Name], Declared>>,
-    Made.ObjectCaptures<Captures, ObjectKey, Capture>,
-    Made.ObjectOwners<Owners, Home, Name, ObjectKey, Capture>,
-    Infer<Body>,
-    Without
+  readonly result: Made.OfView<
+    Made.ResultVerbs<
+      Made.ObjectStash<Made.BaseStash<Stash, DB, Name>, ObjectKey, RowOf<DB[Name], Declared>>,
+      Made.ObjectCaptures<Captures, ObjectKey, Made.KeyCaptures<Capture, KeyName>>,
+      Made.ObjectOwners<Owners, Home, Name, ObjectKey, Made.KeyCaptures<Capture, KeyName>>,
+      Infer<Body>,
+      Without
+    >,
+    View
   >;
 } {
   const settings = new RoleSettings('SimpleCRUD', config);
@@ -117,7 +126,7 @@ export function simpleCrud<
   const result = declareResult(object, settings);
   const list = declareList(base, settings, Object.values(result)[0]);
   if (list.get !== undefined) {
-    onQuery(list.get, settings, searchReader(settings));
+    onQuery(list.get, settings, searchReader(settings, pagingKeysOf.get(list.get)));
     onQuery(list.get, settings, orderReader(settings));
     if (settings.config.autocomplete !== undefined) addAutocomplete(list.get, settings);
   }
@@ -138,18 +147,20 @@ export function assignCollection<
   Name extends keyof DB & string = never,
   const Declared = never,
   ObjectKey extends string = never,
-  Capture extends string = never,
+  const Capture extends Config.OneOrMore = never,
   Scoped = never,
+  const KeyName extends Config.OneOrMore = 'id',
 >(
   parent: Parent<Stash, Captures, Owners, Home>,
   config: Config.TableConfig<Context<Stash, Captures>, DB, Name, Declared, Scoped> &
     Config.ObjectConfig<ObjectKey, Capture> &
+    Config.KeyConfig<KeyName> &
     Config.BaseConfig<DB[Name], Declared> &
     Config.AccessConfig<Context<Stash, Captures>> &
     Config.OwnerConfig<DB[Name]> &
     Config.SearchConfig<DB[Name], Declared> &
     Config.OrderConfig<Declared> & { readonly readRoles: unknown },
-): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Capture> {
+): Links<Stash, Captures, Owners, Home, DB, Name, Declared, ObjectKey, Made.KeyCaptures<Capture, KeyName>> {
   const settings = new RoleSettings('AssignCollection', config);
   const base = declareBase(parent as never, settings);
   const object = declareObject(base, settings);

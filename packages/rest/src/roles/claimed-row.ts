@@ -5,6 +5,7 @@ import type { Row } from '../data/database.js';
 import { Rows } from '../data/rows.js';
 import { keyRepeats, notWritten } from '../wire/errors.js';
 import { findRow } from './auto-object.js';
+import { refuseRounded } from './rounding.js';
 import { scopeOf } from './scope.js';
 import { isSameValue, type Write } from './write.js';
 
@@ -23,7 +24,7 @@ export class ClaimedRow {
   ) {
     this.#write = write;
     this.#rows = rows;
-    this.key = row[rows.table.key.name];
+    this.key = rows.table.primary.of(row);
   }
 
   /** Locks the collection's row with this key and reads it again. Refuses if the key names several. */
@@ -46,20 +47,31 @@ export class ClaimedRow {
   async update(changes: Row): Promise<void> {
     const write = this.#write;
     const { key } = this;
-    const encoded = write.encode(this.row, changes);
-    if (Object.keys(encoded).length === 0) return;
+    const { table, db } = this.#rows;
+    if (Object.values(changes).every((value) => value === undefined)) return;
     const { rows, before } = (await this.#locate()) ?? write.refuse(notWritten());
-    const newKey = encoded[rows.table.key.name] ?? key;
-    const isTaken = newKey !== key && (await this.#othersHave(newKey));
-    const reported = await rows.update(key, encoded);
+    const kept = Object.keys(changes).filter((name) => this.#holds(before, name, changes[name]));
+    const encoded = write.encode(this.row, {
+      ...changes,
+      ...Object.fromEntries(kept.map((name) => [name, undefined])),
+    });
+    const { primary } = table;
+    const newKey = primary.from(
+      primary.parts(key).map((part, index) => encoded[primary.names[index]!] ?? part),
+    );
+    const isTaken = !isDeepStrictEqual(newKey, key) && (await this.#othersHave(newKey));
+    // A kept column is set to itself: its stored form stays, and triggers and policies still see the update.
+    const itself = Object.fromEntries(kept.map((name) => [name, table.ref({ name })]));
+    const reported = await rows.update(key, { ...encoded, ...itself });
     if (reported > 1) write.refuse(keyRepeats());
     if (isTaken) write.refuseKey();
     // A view's trigger or a rule may have done the work, or a trigger found none to do. The row tells.
     if (reported === 0 && isDeepStrictEqual((await rows.find(key))[0], before)) {
-      const held = rows.table.encode(write.db, before).encoded;
+      const held = table.encode(db, before).encoded;
       const isHeld = Object.entries(encoded).every(([name, value]) => isSameValue(held[name], value));
       if (!isHeld) write.refuse(notWritten());
     }
+    await refuseRounded(write, rows, newKey, encoded);
     this.key = newKey;
   }
 
@@ -98,9 +110,18 @@ export class ClaimedRow {
     return undefined;
   }
 
+  /** Whether a declared column of the row has this value already, in whatever form. */
+  #holds(row: Row, name: string, value: unknown): boolean {
+    const { table, db } = this.#rows;
+    if (value === undefined || !table.columns.has(name)) return false;
+    if (isDeepStrictEqual(value, row[name])) return true;
+    const [given, held] = [value, row[name]].map((one) => table.encode(db, { [name]: one }).encoded[name]);
+    return given !== undefined && given === held;
+  }
+
   async #othersHave(newKey: unknown): Promise<boolean> {
-    const { table } = this.#rows;
-    const others = this.#rows.where(sql<boolean>`not (${table.compare(table.key, '=', this.key)})`);
+    const { table, db } = this.#rows;
+    const others = this.#rows.where(sql<boolean>`not (${table.hasKey(db, this.key)})`);
     return (await others.find(newKey)).length > 0;
   }
 }

@@ -1,11 +1,13 @@
 // What a client may write, and whether its columns can hold it.
+import { isDeepStrictEqual } from 'node:util';
 import { compileSchema, type Schema } from '@chainring/core';
 import { compileAhead } from '../data/compile-ahead.js';
-import { isStorable, TYPES } from '../data/column-types.js';
+import { isStorable, typeOf } from '../data/column-types.js';
 import type { Db, Row } from '../data/database.js';
 import { offers, plainName } from '../data/collection.js';
 import { fieldsOf } from '../openapi/schemas.js';
 import { onInvalid, refuseFields, type Faults } from '../wire/errors.js';
+import { hasClientKey, postsKey } from './key.js';
 import { partialSchema } from './partial-schema.js';
 import { scopeOf } from './scope.js';
 import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
@@ -30,7 +32,8 @@ export class Input {
         'Give a schema of an object, with its fields named.',
       );
     // SQLite ignores case in names, so `ID` would be the key too.
-    const reserved = [settings.table.key.name, settings.config.ownerColumn];
+    const keys = verb === 'post' && postsKey(settings) ? [] : settings.table.primary.names;
+    const reserved = [...keys, settings.config.ownerColumn];
     this.#reserved = reserved.filter((name) => name !== undefined).map(plainName);
   }
 
@@ -79,20 +82,37 @@ export class Input {
     return Object.fromEntries(entries);
   }
 
+  /** The key's columns for which a POST sends what no URL can carry, or an update sends another value than the row's. */
+  #badKeys(c: AnyContext, db: Db, values: Row, row: Row): string[] {
+    const { table } = this.settings;
+    const { names } = table.primary;
+    if (this.verb === 'post') return names.filter((name) => ['', '.', '..'].includes(values[name] as string));
+    if (!hasClientKey(this.settings)) return [];
+    const sent = Object(c.body) as Row;
+    const read = (from: Row, name: string): unknown => table.encode(db, { [name]: from[name] }).encoded[name];
+    return names.filter((name) => sent[name] !== undefined && read(sent, name) !== read(row, name));
+  }
+
   async #faults(c: AnyContext, db: Db, values: Row, row: Row = {}): Promise<Faults> {
     const { table, config } = this.settings;
     // A hook may turn a value into what its column takes, so then the type is checked as it is written.
     const hasHook = config[this.verb === 'post' ? 'create' : 'update'] !== undefined;
-    const unfit = hasHook ? [] : table.encode(db, values).unfit;
-    const unstorable = Object.keys(values).filter((name) => !isStorable(values[name]));
-    const faults: Faults = new Map([...unstorable, ...unfit].map((name) => [name, 'invalid']));
+    // What the row holds already is not written again, so it need not fit.
+    const changed = Object.fromEntries(
+      Object.entries(values).filter(([name, value]) => !isDeepStrictEqual(value, row[name])),
+    );
+    const unfit = hasHook ? [] : table.encode(db, changed).unfit;
+    const unstorable = Object.keys(changed).filter((name) => !isStorable(values[name]));
+    const faults: Faults = new Map(
+      [...unstorable, ...unfit, ...this.#badKeys(c, db, values, row)].map((name) => [name, 'invalid']),
+    );
 
     for (const [name, rowsFor] of Object.entries(config.references ?? {})) {
       const given = values[name];
       // A row may keep a foreign key that has since left the scope.
       if (faults.has(name) || given === undefined || given === null || given === row[name]) continue;
       const column = table.columns.get(name);
-      const value = column ? TYPES[column.type].read(given) : given;
+      const value = column ? typeOf(column).read(given) : given;
       const isKey = typeof value === 'string' || Number.isSafeInteger(value);
       if (!isKey || !(await offers(db, rowsFor(c), value))) faults.set(name, 'invalid');
     }

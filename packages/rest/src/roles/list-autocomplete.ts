@@ -5,6 +5,7 @@ import { objectSchema } from '../openapi/schemas.js';
 import type { NeedsCollection, SomeEndpoint } from '../types/actions.js';
 import type { AutocompleteConfig, PageConfig, TableConfig } from '../types/config.js';
 import type { SomeTables } from '../types/rows.js';
+import { keySchema } from './key.js';
 import { paging } from './paging.js';
 import { onQuery } from './query.js';
 import { scopeEndpoint } from './scope.js';
@@ -14,7 +15,7 @@ import { RoleSettings, type AnyContext, type AnyEndpoint } from './settings.js';
 const FLAGS = ['list_autocomplete', 'list_autocompleate'] as const;
 
 export function addAutocomplete(endpoint: AnyEndpoint, settings: RoleSettings): void {
-  const { key } = settings.table;
+  const { primary } = settings.table;
   const column = settings.comparable(
     'autocomplete',
     settings.required('autocomplete', 'Name the column to suggest.'),
@@ -33,9 +34,9 @@ export function addAutocomplete(endpoint: AnyEndpoint, settings: RoleSettings): 
     const c = given as AnyContext;
     if (!['GET', 'HEAD'].includes(c.req.method) || !FLAGS.some((name) => flag(c, name))) return next();
     const { rows } = await page(c);
-    return { suggestions: rows.map((row) => ({ value: row[column.name], data: row[key.name] })) };
+    return { suggestions: rows.map((row) => ({ value: row[column.name], data: primary.of(row) })) };
   });
-  const items = objectSchema({ value: schemaOf(column), data: schemaOf(key) });
+  const items = objectSchema({ value: schemaOf(column), data: keySchema(settings) });
   const schema = objectSchema({ suggestions: { type: 'array', items } });
   endpoint.onStart((action) => describe(action, 'GET', { answers: [{ status: 200, schema }] }));
 }

@@ -3,8 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { isExpression, type Expression, type SqlBool } from 'kysely';
 import type { Row } from '../data/database.js';
 import type { Rows } from '../data/rows.js';
-import { notWritten } from '../wire/errors.js';
+import { notWritten, refuseFields } from '../wire/errors.js';
 import { ownedBy } from './access.js';
+import { hasClientKey } from './key.js';
+import { refuseRounded } from './rounding.js';
 import type { Write } from './write.js';
 
 export class NewRow {
@@ -34,10 +36,22 @@ export class NewRow {
   /** Gives the new row's key. */
   async insert(values: Row): Promise<unknown> {
     const write = this.#write;
-    const { db, table } = this.#rows;
+    const { primary } = this.#rows.table;
     const encoded = write.encode({}, values);
-    const given = encoded[table.key.name];
-    if (given === undefined || given === null || isExpression(given))
+    const key = await this.#insert(encoded);
+    // SQLite lets a primary key be null.
+    const missing = primary.names.filter((_name, index) => primary.parts(key)[index] === null);
+    if (missing.length > 0 && hasClientKey(write.settings))
+      write.refuse(refuseFields(missing.map((name) => [name, 'missing'])));
+    await refuseRounded(write, this.#rows, key, encoded);
+    return key;
+  }
+
+  async #insert(encoded: Row): Promise<unknown> {
+    const write = this.#write;
+    const { db, table } = this.#rows;
+    const given = table.primary.of(encoded);
+    if (table.primary.parts(given).some((part) => part === undefined || part === null || isExpression(part)))
       return ((await table.insert(db, encoded)) ?? write.refuse(notWritten())).key;
 
     const { rows, taken } = await this.#rivals(given);
@@ -50,13 +64,13 @@ export class NewRow {
     }
     // A trigger that puts the row in a child table reports none.
     if (inserted === undefined && (await rows.find(given)).length === 0) write.refuse(notWritten());
-    this.#freeIn.set(String(given), rows);
+    this.#freeIn.set(table.primary.path(given), rows);
     return inserted ? inserted.key : given;
   }
 
   /** Refuses unless the new row is in the collection, and the only one there with its key. */
   async confirm(key: unknown): Promise<void> {
-    const freeIn = this.#freeIn.get(String(key));
+    const freeIn = this.#freeIn.get(this.#rows.table.primary.path(key));
     let rows = freeIn ?? this.#rows;
     const found = await rows.find(key);
     if (found.length === 0) this.#write.refuseOutside();

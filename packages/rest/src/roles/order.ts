@@ -60,7 +60,12 @@ export function orderReader(settings: RoleSettings): QueryReader {
       }
       if (sorts.length === 0) return;
       asked.set(c.stash, sorts);
-      c.stash['collection'] = ordered(table, settings.collection(c).clearOrderBy(), totalOrder(table, sorts));
+      c.stash['collection'] = ordered(
+        settings.db(c),
+        table,
+        settings.collection(c).clearOrderBy(),
+        totalOrder(table, sorts),
+      );
     },
   };
 }

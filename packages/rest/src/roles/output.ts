@@ -4,10 +4,33 @@ import type { Row } from '../data/database.js';
 import { objectSchema } from '../openapi/schemas.js';
 import { writeOnlyFields } from '../openapi/write-only.js';
 import { answersAsRest } from '../wire/controller.js';
+import { keySchema } from './key.js';
 import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
 
+const namesChecked = new WeakSet<RoleSettings>();
+
+/** Warns of the names in `columns` that the first row of a role lacks. The compiler finds these only in TypeScript. */
+function warnOfUnknownColumns(settings: RoleSettings, c: AnyContext, row: Row): void {
+  namesChecked.add(settings);
+  const { role, table } = settings;
+  const known = Object.keys(row).filter((name) => row[name] !== undefined);
+  const details = { code: 'CHAINRING_REST_UNKNOWN_COLUMN', remedy: `Name one of ${known.join(', ')}.` };
+  for (const name of table.columns.keys()) {
+    if (!known.includes(name))
+      c.log.warn(
+        details,
+        '%s of %s has "%s" in `columns`, and the table has no such column.',
+        role,
+        table.name,
+        name,
+      );
+  }
+}
+
 /** All that is ever sent of a row. */
-export function entityOf({ config, table }: RoleSettings, c: AnyContext, row: Row): unknown {
+export function entityOf(settings: RoleSettings, c: AnyContext, row: Row): unknown {
+  const { config, table } = settings;
+  if (!namesChecked.has(settings)) warnOfUnknownColumns(settings, c, row);
   if (config.buildRow !== undefined) return config.buildRow(row, c);
   const entity: Row = {};
   for (const name of table.columns.keys()) entity[name] = row[name];
@@ -45,8 +68,8 @@ export function warnOfWriteOnly(endpoint: AnyEndpoint, settings: RoleSettings): 
   }
 }
 
-export function idSchema({ table }: RoleSettings): Schema {
-  return objectSchema({ id: schemaOf(table.key) });
+export function idSchema(settings: RoleSettings): Schema {
+  return objectSchema({ id: keySchema(settings) });
 }
 
 /** Without the REST controller's `end`, an endpoint's errors would be in another format. */

@@ -8,6 +8,9 @@ import { orderFor } from './order.js';
 import type { QueryReader } from './query.js';
 import type { AnyContext, RoleSettings } from './settings.js';
 
+/** For each endpoint that pages, the query keys that it reads for that. */
+export const pagingKeysOf = new WeakMap<object, readonly string[]>();
+
 export interface Paging {
   /** Checks `limit_rows`. */
   readonly reader: QueryReader;

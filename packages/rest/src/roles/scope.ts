@@ -1,9 +1,9 @@
 // `scope` gives column values for a request. They are kept beside the stash and added to the collection each time
 // that a role reads it, so a link that replaces the collection or adds a raw `or` cannot widen it.
 import { sql, type Expression, type SqlBool } from 'kysely';
-import { TYPES } from '../data/column-types.js';
+import { typeOf } from '../data/column-types.js';
 import { narrow } from '../data/collection.js';
-import { isPlainObject, type Query, type Row } from '../data/database.js';
+import { isPlainObject, type Db, type Query, type Row } from '../data/database.js';
 import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
 
 /** What the `scope` functions on the way to an action said of one table. */
@@ -47,7 +47,7 @@ function kindOf(value: unknown): string {
   return value === undefined || value === null || Number.isNaN(value) ? String(value) : `a ${typeof value}`;
 }
 
-function conditionsOf(settings: RoleSettings, values: unknown): Expression<SqlBool>[] {
+function conditionsOf(settings: RoleSettings, db: Db, values: unknown): Expression<SqlBool>[] {
   const { table } = settings;
   const refuse = (problem: string): never =>
     settings.refuse(
@@ -64,8 +64,8 @@ function conditionsOf(settings: RoleSettings, values: unknown): Expression<SqlBo
     const column = table.columns.get(name);
     if (column === undefined) return sql<boolean>`${ref} = ${value}`;
     // No row has a value that is not of its column's type, and the value may be a capture.
-    const stored = TYPES[column.type].read(value);
-    return stored === undefined ? sql<boolean>`1 = 0` : table.compare(column, '=', stored);
+    const stored = typeOf(column).read(value);
+    return stored === undefined ? sql<boolean>`1 = 0` : table.has(db, column, [stored]);
   });
 }
 
@@ -80,7 +80,7 @@ export async function enterScope(settings: RoleSettings, c: AnyContext): Promise
   const outer = scopeOf(settings, c);
   if (typeof scope !== 'function' || outer?.functions.includes(scope)) return;
   const values = await scope(c);
-  const conditions = [...(outer?.conditions ?? []), ...conditionsOf(settings, values)];
+  const conditions = [...(outer?.conditions ?? []), ...conditionsOf(settings, settings.db(c), values)];
   scopes.set(c.stash, {
     table: settings.table.name,
     functions: [...(outer?.functions ?? []), scope],

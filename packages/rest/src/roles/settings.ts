@@ -3,8 +3,9 @@
 import { callSite, ChainringError } from '@chainring/core';
 import type { Action, ActionInfo, ActionMeta, App, Context, Endpoint, Link, Schema } from '@chainring/core';
 import { checkNames } from '@chainring/internal';
-import { toColumn, TYPES, type Column } from '../data/column-types.js';
+import { isComparable, toColumn, TYPES, type Column } from '../data/column-types.js';
 import { isPlainObject, prepare, type Db, type Query, type Row } from '../data/database.js';
+import { TableKey } from '../data/key.js';
 import { Table } from '../data/table.js';
 import type { AccessConfig, Verb } from '../types/config.js';
 import { inScope, scopeOf } from './scope.js';
@@ -17,8 +18,11 @@ export type AnyEndpoint = Endpoint<Stash, Stash>;
 export interface Config extends AccessConfig<AnyContext> {
   readonly db?: Db | ((c: AnyContext) => Db);
   readonly result?: string;
-  readonly columns?: Readonly<Record<string, string>>;
-  readonly key?: string;
+  readonly columns?: Readonly<Record<string, unknown>>;
+  readonly key?: string | readonly string[];
+  readonly keyFrom?: 'client';
+  readonly select?: 'declared';
+  readonly view?: boolean;
   readonly scope?: 'all' | ((c: AnyContext) => unknown);
   readonly name?: string;
   readonly pathPart?: string;
@@ -26,11 +30,11 @@ export interface Config extends AccessConfig<AnyContext> {
   readonly resultCond?: Row;
   readonly resultAttr?: { readonly orderBy: readonly string[] };
   readonly objectKey?: string;
-  readonly capture?: string;
+  readonly capture?: string | readonly string[];
   readonly listKey?: string;
   readonly ownerColumn?: string;
   readonly checkOnlyRoles?: boolean;
-  readonly searchOk?: readonly string[] | Readonly<Record<string, string>>;
+  readonly searchOk?: readonly string[] | Readonly<Record<string, unknown>>;
   readonly orderOk?: readonly string[];
   readonly limitRows?: number;
   readonly maxRows?: number;
@@ -51,10 +55,18 @@ export interface Config extends AccessConfig<AnyContext> {
 const KEYS =
   `db result columns key scope name pathPart meta resultCond resultAttr objectKey capture listKey readRoles
   createRoles updateRoles deleteRoles userRoles userId ownerColumn checkOnlyRoles searchOk orderOk limitRows maxRows
-  autocomplete buildRow rowSchema body putBody patchBody references create update beforeDelete without`.split(
-    /\s+/,
-  );
-const VERBS = ['list.get', 'list.post', 'result.get', 'result.put', 'result.patch', 'result.delete'];
+  autocomplete buildRow rowSchema body putBody patchBody references create update beforeDelete without
+  keyFrom select view`.split(/\s+/);
+/** Each verb with the right that it needs. */
+const RIGHTS = {
+  'list.get': 'readRoles',
+  'list.post': 'createRoles',
+  'result.get': 'readRoles',
+  'result.put': 'updateRoles',
+  'result.patch': 'updateRoles',
+  'result.delete': 'deleteRoles',
+} as const;
+const VERBS = Object.keys(RIGHTS);
 
 /** One REST role's config, checked, with the table that it describes. */
 export class RoleSettings {
@@ -72,6 +84,13 @@ export class RoleSettings {
     );
     const verb = this.config.without?.find((one) => !VERBS.includes(one));
     if (verb !== undefined) this.refuse(`cannot leave out "${verb}"`, `The verbs are ${VERBS.join(', ')}.`);
+    for (const [key, only] of [
+      ['keyFrom', 'client'],
+      ['select', 'declared'],
+    ] as const) {
+      if ((this.config[key] ?? only) !== only)
+        this.refuse(`has a \`${key}\` that it cannot read`, `Give '${only}', or leave it out.`);
+    }
     const { scope = 'all', resultCond, references } = this.config;
     if (scope !== 'all' && typeof scope !== 'function') {
       this.refuse(
@@ -108,7 +127,10 @@ export class RoleSettings {
   }
 
   has(verb: Verb): boolean {
-    return !this.config.without?.includes(verb);
+    const { config } = this;
+    const right = RIGHTS[verb];
+    if (config.view && right !== 'readRoles' && config[right] === undefined) return false;
+    return !config.without?.includes(verb);
   }
 
   get objectKey(): string {
@@ -126,27 +148,37 @@ export class RoleSettings {
     const columns = new Map(
       Object.entries(declared).map(([column, type]) => [column, this.typed(column, type)]),
     );
-    const { key: keyName = 'id' } = this.config;
-    const key = columns.get(keyName);
-    if (key === undefined || key.nullable || !['Int', 'BigInt', 'Uuid', 'Slug', 'Str'].includes(key.type)) {
-      this.refuse(
-        `cannot use "${keyName}" as its key`,
-        'Put it in `columns` as Int, BigInt, Uuid, Slug or Str, or name another column in `key`.',
+    const { key = 'id', select, ownerColumn, searchOk = [] } = this.config;
+    const names = [key].flat();
+    if (names.length === 0 || new Set(names).size < names.length)
+      this.refuse('has a `key` that it cannot read', 'Name a column, or list several, each once.');
+    const keys = names.map((one) => {
+      const column = columns.get(one);
+      if (column && !column.nullable && isComparable(column) && !['Num', 'Bool'].includes(column.type))
+        return column;
+      return this.refuse(
+        `cannot use "${one}" as its key`,
+        'Put it in `columns` with no `?`, as an integer, a Decimal, text or a time, or name another column in `key`.',
       );
-    }
-    return (this.#table = new Table(name, columns, key));
+    });
+    const searched = Array.isArray(searchOk) ? [] : Object.keys(searchOk);
+    const needed = new Set([...columns.keys(), ...searched, ...(ownerColumn ? [ownerColumn] : [])]);
+    return (this.#table = new Table(name, columns, new TableKey(keys), select && [...needed]));
   }
 
   typed(name: string, type: unknown): Column {
-    const remedy = `The types are ${Object.keys(TYPES).join(', ')}, with \`?\` after one that may be null.`;
+    const remedy = `The types are ${Object.keys(TYPES).join(', ')}, with \`[]\` after one for an array and \`?\` if it may be null. An enum is a list of its values.`;
     return toColumn(name, type) ?? this.refuse(`gives "${name}" the type ${JSON.stringify(type)}`, remedy);
   }
 
   /** The declared column that the config's `key` names, to search or order by. */
   comparable(key: keyof Config, name: string): Column {
     const column = this.table.columns.get(name);
-    if (column !== undefined && column.type !== 'Json') return column;
-    return this.refuse(`names "${name}" in \`${key}\``, 'Name one of `columns` that is not Json.');
+    if (column !== undefined && isComparable(column)) return column;
+    return this.refuse(
+      `names "${name}" in \`${key}\``,
+      'Name one of `columns` that is not Json, Bytes or an array.',
+    );
   }
 
   db(c: AnyContext): Db {

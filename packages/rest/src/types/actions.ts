@@ -17,6 +17,15 @@ export type CaptureName<ObjectKey, Capture> = [Capture] extends [never]
     : `${ObjectKey & string}Id`
   : Capture & string;
 
+/** The captures that the config names, or else the columns of a key that has several. */
+export type KeyCaptures<Capture, KeyName> = [Capture] extends [never]
+  ? KeyName extends readonly [string, string, ...string[]]
+    ? KeyName[number]
+    : never
+  : Capture extends readonly string[]
+    ? Capture[number]
+    : Capture;
+
 export type ObjectStash<Stash, ObjectKey, Row> = With<Stash, Record<StashKey<ObjectKey>, Row>>;
 
 export type ObjectCaptures<Captures, ObjectKey, Capture> = Unnamed<
@@ -77,6 +86,11 @@ export type ResultVerbs<Stash, Captures, Owners, Body, Without> = Kept<
   'result',
   Without
 >;
+
+/** A view has its writes only if it was given their roles. */
+export type OfView<Verbs, View> = [View] extends [false]
+  ? Verbs
+  : Pick<Verbs, 'get' & keyof Verbs> & Partial<Verbs>;
 
 /** Any endpoint, for the roles that are added to one. */
 export type SomeEndpoint<Stash, Captures> = {

@@ -12,7 +12,18 @@ type Checked<Given, Wanted> = Given extends Wanted ? Given : Wanted;
 /** The value of a key column. */
 export type Key = Unnamed<string | number>;
 
-type KeyOf<Row, KeyName> = KeyName extends keyof Row ? NonNullable<Row[KeyName]> : Key;
+/** A name for a key of one column, or a list of names for one of several. */
+export type OneOrMore = string | readonly string[];
+
+type KeyOf<Row, KeyName> = KeyName extends readonly [string, string, ...string[]]
+  ? Pick<Row, KeyName[number] & keyof Row>
+  : KeyName extends keyof Row
+    ? NonNullable<Row[KeyName]>
+    : Key;
+
+type NewKey<KeyName> = KeyName extends readonly [string, string, ...string[]]
+  ? Readonly<Record<KeyName[number], Key | bigint>>
+  : Key | bigint;
 
 /** Who may: anyone, any user, a user with one of these roles, or whoever a function says `true` of. */
 export type Who<C> = 'anyone' | 'signedIn' | readonly string[] | ((c: NoInfer<C>) => Awaitable<boolean>);
@@ -25,8 +36,12 @@ export interface TableConfig<C, DB, Name extends keyof DB, Declared, Scoped> {
   readonly result: Name;
   /** The columns to send, with their types. With `buildRow` it only gives the types. */
   readonly columns: Checked<Declared, NoInfer<Columns<DB[Name]> & OnlyColumnsOf<DB[Name], Declared>>>;
-  /** The column that identifies a row in a URL. Default: `id`. */
-  readonly key?: Names<Declared>;
+  /** The column that identifies a row in a URL, or several, which take a segment each. Default: `id`. */
+  readonly key?: Names<Declared> | readonly Names<Declared>[];
+  /** `'client'` lets a POST give the key, as a field of `body`. */
+  readonly keyFrom?: 'client';
+  /** `'declared'` selects only the columns that the config names, for a database role that may read no others. */
+  readonly select?: 'declared';
   /**
    * The column values of the rows that a request may reach, such as `(c) => ({ org_id: c.stash.org.id })`. They
    * narrow every verb, go into new rows, and never come from the client. `'all'` says that every row may be reached.
@@ -50,7 +65,10 @@ export interface BaseConfig<Table, Declared> {
 export interface ObjectConfig<ObjectKey, Capture> {
   /** The row's key in the stash. Default: `object`. */
   readonly objectKey?: ObjectKey;
-  /** The name of the capture. Default: `objectKey` followed by `Id`, or `id` if there is no `objectKey`. */
+  /**
+   * The name of the capture. Default: `objectKey` followed by `Id`, or `id` if there is no `objectKey`.
+   * A key of several columns has a list, by default of the columns' names.
+   */
   readonly capture?: Capture;
 }
 
@@ -121,9 +139,19 @@ export interface InputConfig<C, Table, Body> {
   };
 }
 
-export interface CreateConfig<C, DB, Name extends keyof DB, Declared, Body, KeyName> {
-  /** The column that identifies a row in a URL. Default: `id`. */
+export interface KeyConfig<KeyName> {
+  /** The column that identifies a row in a URL, or several, which take a segment each. Default: `id`. */
   readonly key?: KeyName;
+}
+
+export interface CreateConfig<
+  C,
+  DB,
+  Name extends keyof DB,
+  Declared,
+  Body,
+  KeyName,
+> extends KeyConfig<KeyName> {
   /** The key of the rows in a list. Default: the table's name. */
   readonly listKey?: string;
   /** Makes the row, in a transaction, and returns its key. Default: `insert(values)`. */
@@ -137,7 +165,7 @@ export interface CreateConfig<C, DB, Name extends keyof DB, Declared, Body, KeyN
       ) => Promise<KeyOf<RowOf<DB[Name], Declared>, KeyName>>;
       readonly trx: Kysely<DB>;
     }>,
-  ) => Awaitable<Key | bigint>;
+  ) => Awaitable<NoInfer<NewKey<KeyName>>>;
 }
 
 export interface ChangeConfig<C, DB, Name extends keyof DB, Declared, Body> {
@@ -171,6 +199,14 @@ export interface VerbConfig<Without> {
   /** The endpoints to leave out. */
   readonly without?: readonly Without[];
 }
+
+export interface ViewConfig<View> {
+  /** Makes the resource read-only, except for the writes whose `…Roles` are given. */
+  readonly view?: View;
+}
+
+/** The verbs that a view need not have. */
+export type ViewMayLack<View> = View extends true ? Exclude<Verb, `${string}.get`> : never;
 
 type Unless<Left, Verbs, Keys extends string> = [Verbs] extends [Left] ? unknown : Record<Keys, unknown>;
 

@@ -1,5 +1,5 @@
 import type { Selectable, SelectQueryBuilder, Updateable } from 'kysely';
-import type { TypeName, ValueOfType } from '../data/column-types.js';
+import type { ItemName, TypeName, ValueOfType } from '../data/column-types.js';
 
 /**
  * `Type`, with no name that the compiler remembers. An app that exports a resource has its type written into
@@ -19,20 +19,25 @@ export type SomeTables = Record<string, Record<string, unknown>>;
 type TypesFor<Value> = Value extends boolean
   ? 'Bool'
   : Value extends number
-    ? 'Int' | 'Num' | 'Bool' | 'BigInt'
+    ? 'Int' | 'Num' | 'Bool' | 'BigInt' | 'Decimal'
     : Value extends bigint
       ? 'BigInt' | 'Int'
       : Value extends Date
-        ? 'Date' | 'DateTime'
+        ? 'Date' | 'DateTime' | 'LocalDateTime'
         : Value extends string
-          ? Exclude<TypeName, 'Bool'>
-          : 'Json';
+          ? TypeName | `${ItemName}[]`
+          : Value extends Uint8Array
+            ? 'Bytes'
+            : Value extends readonly (infer Item)[]
+              ? 'Json' | `${TypesFor<NonNullable<Item>> & ItemName}[]`
+              : 'Json';
+
+/** The values of an enum, with `null` among them if the column may be null. */
+type Enum<Value> = [NonNullable<Value>] extends [string] ? readonly Value[] : never;
 
 type Declaration<Value> = unknown extends Value
-  ? TypeName | `${TypeName}?`
-  : null extends Value
-    ? `${TypesFor<NonNullable<Value>>}?`
-    : TypesFor<Value>;
+  ? `${TypeName | `${ItemName}[]`}${'' | '?'}` | Enum<string | null>
+  : Enum<Value> | (null extends Value ? `${TypesFor<NonNullable<Value>>}?` : TypesFor<Value>);
 
 /** Columns of a table, each with its type. `?` marks one that may be null. */
 export type Columns<Table> = {
@@ -48,11 +53,15 @@ type Decoded<Own, Declared> = Declared extends 'Json' | 'Json?'
   ? [NonNullable<Own>] extends [string]
     ? unknown
     : Own
-  : Declared extends `${infer Type extends TypeName}?`
+  : Declared extends `${infer Type}?`
     ? Decoded<NonNullable<Own>, Type> | null
-    : [Own] extends [ValueOfType[Declared & TypeName]]
-      ? Own
-      : ValueOfType[Declared & TypeName];
+    : Declared extends readonly (infer Value)[]
+      ? Value | (Own & null)
+      : Declared extends `${infer Item extends ItemName}[]`
+        ? (ValueOfType[Item] | null)[]
+        : [Own] extends [ValueOfType[Declared & TypeName]]
+          ? Own
+          : ValueOfType[Declared & TypeName];
 
 /** A whole row, with the declared columns decoded. */
 export type RowOf<Table, Declared> = Unnamed<{
