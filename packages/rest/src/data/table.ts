@@ -36,7 +36,7 @@ export class Table {
     for (const column of columns.values()) if (needsText(column)) this.#selectAsText(column);
   }
 
-  /** The key's last column, which an error about the key names. */
+  /** The key's column, or the last of several. */
   get key(): Column {
     return this.primary.columns.at(-1)!;
   }

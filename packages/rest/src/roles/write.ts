@@ -83,7 +83,8 @@ export class Write {
 
   /** Refuses a row whose key another row of the collection has. */
   refuseKey(): never {
-    return this.refuse(refuseFields([[this.settings.table.key.name, 'taken']], 409));
+    const taken = this.settings.table.primary.names.map((name): [string, string] => [name, 'taken']);
+    return this.refuse(refuseFields(taken, 409));
   }
 
   /** Refuses a row that would be outside the collection. */
