@@ -41,7 +41,12 @@ test('a resource has its verbs, typed id, filters, statuses and security', async
     description: 'Not Modified',
     headers: { ETag: { schema: { type: 'string' } } },
   });
-  expect(get.responses[200].content['application/yaml'].schema.properties.year).toEqual({
+  const row = { $ref: '#/components/schemas/Books' };
+  expect(get.responses[200].content['application/yaml'].schema).toEqual(row);
+  expect(JSON.stringify(paths['/books'].get.responses[200])).toContain(
+    JSON.stringify({ items: row }).slice(1, -1),
+  );
+  expect(components.schemas.Books.properties.year).toEqual({
     type: ['integer', 'null'],
   });
   expect(Object.keys(patch.responses)).toEqual(['202', '400', '401', '403', '404', '409', '412', 'default']);
@@ -49,7 +54,7 @@ test('a resource has its verbs, typed id, filters, statuses and security', async
   expect(paths['/books'].get.parameters.map(({ name }) => name)).toEqual(
     expect.arrayContaining(['title:ilike', 'year:<=', 'year:order', 'cursor']),
   );
-  expect([get.security, Object.keys(components.schemas)]).toEqual([[{ token: [] }], ['Error']]);
+  expect([get.security, Object.keys(components.schemas)]).toEqual([[{ token: [] }], ['Books', 'Error']]);
 });
 
 test('paths come from chains, paths and patterns, with typed captures', async () => {

@@ -5,6 +5,8 @@ import type { JsonSchema } from '../data/column-types.js';
 export interface AnswerNote {
   readonly status: number;
   readonly schema?: Schema;
+  /** The table or view whose row `schema` is, which gives the schema its name. */
+  readonly table?: string;
   readonly listKey?: string;
   readonly headers?: readonly string[];
 }

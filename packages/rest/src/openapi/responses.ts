@@ -21,9 +21,24 @@ export function contentOf(types: readonly string[], schema: JsonSchema): object 
   return Object.fromEntries(types.map((type) => [type, { schema }]));
 }
 
-function schemaOf({ schema, listKey }: AnswerNote, components: Components, hint: string): JsonSchema[] {
+/** Such as `OrderLines` for `order_lines`. A component's name may hold only ASCII. */
+function rowName(table: string): string {
+  const words = table
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .match(/[a-z\d]+/gi) ?? ['row'];
+  const name = words.map((word) => word[0]!.toUpperCase() + word.slice(1)).join('');
+  return name === 'Error' ? 'ErrorRow' : name;
+}
+
+function schemaOf(
+  { schema, table, listKey }: AnswerNote,
+  components: Components,
+  hint: string,
+): JsonSchema[] {
   if (schema === undefined) return [];
-  const embedded = components.embed(schema, 'output', `${hint}Response`);
+  const inline = components.embed(schema, 'output', `${hint}Response`);
+  const embedded = table === undefined ? inline : components.named(rowName(table), inline);
   if (listKey === undefined) return [embedded];
   const properties = { [listKey]: { type: 'array', items: embedded }, next: { type: 'string' } };
   return [{ type: 'object', required: [listKey], properties }];

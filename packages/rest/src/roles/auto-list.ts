@@ -44,7 +44,13 @@ function declareGet(base: AnyParent, settings: RoleSettings): AnyEndpoint {
     ...reader,
     parameters: [...reader.parameters, { name: 'cursor', schema: TYPES.Str.schema }],
   });
-  const answer = { status: 200, schema: entitySchema(settings), listKey, headers: ['Link'] };
+  const answer = {
+    status: 200,
+    schema: entitySchema(settings),
+    table: settings.table.name,
+    listKey,
+    headers: ['Link'],
+  };
   return get.onStart((action) => describe(action, 'GET', { answers: [answer] }));
 }
 

@@ -35,7 +35,12 @@ function declareGet(object: AnyParent, settings: RoleSettings): AnyEndpoint {
   guard(get, settings, { GET: 'readRoles' });
   scopeEndpoint(get, settings);
   warnOfWriteOnly(get, settings);
-  const answer = { status: 200, schema: entitySchema(settings), headers: ['ETag'] };
+  const answer = {
+    status: 200,
+    schema: entitySchema(settings),
+    table: settings.table.name,
+    headers: ['ETag'],
+  };
   return get.onStart((action) => describe(action, 'GET', { answers: [answer] }));
 }
 
