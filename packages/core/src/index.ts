@@ -7,7 +7,7 @@ export { findControllers } from './node/find-controllers.js';
 export { kebabCase } from './declare/kebab-case.js';
 export type { TracedAction } from './types/app.js';
 export type { AppConfig } from './graph/config.js';
-export type { ActionInfo } from './types/action-info.js';
+export type { ActionInfo, ControllerInfo } from './types/action-info.js';
 export type {
   Action,
   AnyLink,

@@ -37,7 +37,7 @@ async function listen(app: App, given: ListenOptions = {}): Promise<{ url: strin
   const wanted = isFirst ? (job.port ?? given.port) : given.port;
   const port = isFirst && wanted === 0 ? (job.lastPort ?? 0) : wanted;
   // One process, since the inspector lists the requests of its own; and debugging is not for the network.
-  const options = { ...given, port, host: job.host, tables: false, workers: 1 };
+  const options = { ...given, path: undefined, port, host: job.host, tables: false, workers: 1 };
   const { url } = await reallyListen(app, options).catch(fail);
   if (isFirst) {
     const facts = { tables: app.tables(), routes: routesOf(app), problems: app.check() };

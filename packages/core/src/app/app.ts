@@ -1,5 +1,6 @@
 import type { Dispatcher, Problem } from '@chainring/dispatcher';
 import { uriFor } from '../dispatch/uri-for.js';
+import { hostRefusal } from '../http/host.js';
 import type { ActionInfo } from '../types/action-info.js';
 import type { App } from '../types/app.js';
 import type { ListenOptions } from '../types/listen.js';
@@ -49,7 +50,8 @@ export function buildApp(options: AppOptions, platform: Platform): App {
     get draining() {
       return state.traffic.draining;
     },
-    handler: (incoming, outgoing) => serve(state, platform.hostedExchange(incoming, outgoing)),
+    handler: (incoming, outgoing) =>
+      serve(state, platform.hostedExchange(incoming, outgoing), hostRefusal(incoming, false)),
     fetch: (request, env) => serveFetch(state, request, env),
     uriFor: (to: unknown, captures?: unknown, rest?: object) => uriFor(state, undefined, to, captures, rest),
     basePath: state.basePath,

@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { badOption, describe } from '@chainring/internal';
 import { bodyAborted, bodyConsumed, type Exchange, type HeaderValues } from '../http/exchange.js';
+import { hostValueRefusal } from '../http/host.js';
 import { isEventStream } from '../response/head.js';
 import { runtime } from '../runtime/runtime.js';
 import type { AppState } from './app-state.js';
@@ -22,7 +23,8 @@ export function serveFetch(app: AppState, request: Request, env: unknown): Promi
       );
     }
     const exchange = new FetchExchange(request, env, app.logs);
-    serve(app, exchange);
+    // Bun and Deno build the URL from this header, so `x/?k=v` would change the path and the query.
+    serve(app, exchange, hostValueRefusal(request.headers.get('host') ?? ''));
     return exchange.response();
   } catch (thrown) {
     return Promise.reject(thrown as Error);

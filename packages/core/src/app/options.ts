@@ -27,15 +27,15 @@ import type { ResponseOptions } from './send/settings.js';
 /** What a request may cost. The refusal for each names its setting. */
 export interface Limits extends BodyLimits {
   /** The bytes of the path and query. Default: 8 KiB. */
-  readonly targetLength?: number;
+  readonly targetLength?: number | undefined;
   /** The segments of the path. Default: 256. */
-  readonly segments?: number;
+  readonly segments?: number | undefined;
   /** The bytes of the request line and headers, beyond `targetLength`. Default: 16 KiB. */
-  readonly headerSize?: number;
+  readonly headerSize?: number | undefined;
   /** The milliseconds that the headers may take to arrive. Default: 30 seconds. */
-  readonly headerTimeoutMs?: number;
+  readonly headerTimeoutMs?: number | undefined;
   /** Nested `forward`, `visit` and `go` calls. Default: 100. */
-  readonly jumps?: number;
+  readonly jumps?: number | undefined;
 }
 
 /** The options of `createApp`. */
@@ -43,25 +43,25 @@ export interface AppOptions extends RequestOptions, ResponseOptions {
   /** Their order is the declaration order that settles ties between chains. */
   readonly controllers: readonly AnyController[];
   /** Attributes and parents to set from outside the controllers. */
-  readonly config?: AppConfig;
+  readonly config?: AppConfig | undefined;
   /** What `c.model(name)` gives. */
-  readonly models?: Models;
+  readonly models?: Models | undefined;
   /** What `c.view(name)` gives. The first is the one that `c.render` uses. */
-  readonly views?: Views;
-  readonly plugins?: readonly Plugin[];
+  readonly views?: Views | undefined;
+  readonly plugins?: readonly Plugin[] | undefined;
   /** A pino logger, options for one, or `false` for silence. */
-  readonly logger?: Logger | LoggerOptions | boolean;
+  readonly logger?: Logger | LoggerOptions | boolean | undefined;
   /** Names that only look like a secret's, such as `tokensUsed`, and whose values the log shows. */
   readonly unredacted?: readonly string[] | undefined;
-  readonly limits?: Limits;
+  readonly limits?: Limits | undefined;
   /** Formats and keywords of your own, for the app's JSON Schemas. */
   readonly vocabulary?: Vocabulary | undefined;
   /** The store of every `rateLimit` that names none. Default: this app's memory. */
   readonly rateLimitStore?: RateLimitStore | undefined;
   /** Shows the stack, the chain and the stash in error pages. Never switch it on for the public. */
-  readonly debug?: boolean;
+  readonly debug?: boolean | undefined;
   /** Starts even if `check()` finds an error. */
-  readonly allowGraphErrors?: boolean;
+  readonly allowGraphErrors?: boolean | undefined;
 }
 
 export const STORE: Rule = [

@@ -12,13 +12,13 @@ import { parentMethods } from './parent.js';
 /** The options of `controller`. */
 export interface ControllerOptions<To = Chained, Config = object> {
   /** Default: the name in kebab case, and empty for `Root`. */
-  readonly namespace?: string;
+  readonly namespace?: string | undefined;
   /** The parent of the actions that are declared on the controller: a link or a private path. Default: `/`. */
-  readonly chained?: To;
+  readonly chained?: To | undefined;
   /** Settings that the app's config may override. Handlers read them with `c.configOf(controller)`. */
-  readonly config?: Config;
+  readonly config?: Config | undefined;
   /** Notes for tools, on all its actions. */
-  readonly meta?: ActionMeta;
+  readonly meta?: ActionMeta | undefined;
 }
 
 export class ControllerDeclaration {

@@ -19,13 +19,13 @@ export interface FieldError {
 /** The options of `HttpError`. */
 export interface HttpErrorOptions {
   /** A stable name for the error, which is sent. */
-  readonly code?: string;
+  readonly code?: string | undefined;
   /** Sent with the error, such as `Retry-After`. */
-  readonly headers?: Readonly<Record<string, string>>;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
   /** The bad fields of the request, which are sent as `errors`. */
-  readonly fields?: readonly FieldError[];
+  readonly fields?: readonly FieldError[] | undefined;
   /** Sent in place of the default error page. */
-  readonly body?: object;
+  readonly body?: object | undefined;
   /** Logged for a status of 500 or more, and never sent. */
   readonly cause?: unknown;
 }

@@ -21,9 +21,9 @@ type Negotiator = new (request: { headers: object }) => {
 /** The options of `compression`. */
 export interface CompressionOptions {
   /** The fewest bytes that are worth compressing. A stream of unknown length always is. Default: 1024. */
-  readonly threshold?: number;
+  readonly threshold?: number | undefined;
   /** What to offer, the preferred first. Default: `['br', 'gzip']`. */
-  readonly encodings?: readonly Encoding[];
+  readonly encodings?: readonly Encoding[] | undefined;
 }
 
 const RULES: Rules<CompressionOptions> = {

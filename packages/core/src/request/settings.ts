@@ -7,34 +7,34 @@ import { compileTrust, type Trust } from './proxy.js';
 /** The limits on what is read from a request. */
 export interface BodyLimits {
   /** The bytes of a body that is held in memory, after decompression. Default: 1 MiB. */
-  readonly bodySize?: number;
+  readonly bodySize?: number | undefined;
   /** How deeply a body's arrays and objects may nest. Default: 128. */
-  readonly bodyDepth?: number;
+  readonly bodyDepth?: number | undefined;
   /** The fields of a form. Default: 1,000. */
-  readonly formFields?: number;
+  readonly formFields?: number | undefined;
   /** The bytes of one uploaded file, or of `c.req.stream()`. Default: 100 MiB. */
-  readonly uploadSize?: number;
+  readonly uploadSize?: number | undefined;
   /** The files of one request. Default: 20. */
-  readonly uploadFiles?: number;
+  readonly uploadFiles?: number | undefined;
   /** The milliseconds that a body may take to arrive. Default: 5 minutes. */
-  readonly bodyTimeoutMs?: number;
+  readonly bodyTimeoutMs?: number | undefined;
 }
 
 /** The options of `createApp` that say how requests are read. */
 export interface RequestOptions {
   /** The path that a proxy serves the app under, such as `/shop`. `uriFor` puts it in front. */
-  readonly basePath?: string;
+  readonly basePath?: string | undefined;
   /** Keys for signed cookies, each of 32 characters or more. The first signs, and all verify. */
-  readonly secrets?: readonly string[];
+  readonly secrets?: readonly string[] | undefined;
   /**
    * Whose `X-Forwarded-*` headers to believe: the number of proxies in front of the app, or their addresses
    * and subnets, with `loopback` and `private` for the usual ones. Default: nobody's.
    */
-  readonly trustProxy?: number | string | readonly string[] | false;
+  readonly trustProxy?: number | string | readonly string[] | false | undefined;
   /** Parsers for more media types than JSON and forms. */
-  readonly parsers?: Parsers;
+  readonly parsers?: Parsers | undefined;
   /** The folder for uploads while their request lasts. Default: the system's temporary folder. */
-  readonly uploadDir?: string;
+  readonly uploadDir?: string | undefined;
 }
 
 export interface RequestSettings {

@@ -1,8 +1,10 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'node:tls';
 import { cors, mount } from '@chainring/core';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { build, certificate, open, raw, start } from './support.js';
 
 const site = (root) => root.get('index', (c) => `host ${c.req.host}`);
@@ -18,6 +20,19 @@ describe('Host', () => {
     }
     expect(await raw(url, 'GET /', 'Host: a', 'hOST: a')).toMatch(/^HTTP\/1.1 400 .*more than one/s);
     expect(await raw(url, 'GET http://x:y/')).toMatch(/^HTTP\/1.1 400 .*CHAINRING_BAD_HOST/s);
+  });
+
+  test("also in someone else's server, and through `app.fetch`", async () => {
+    const { app, ask } = build(site);
+    const server = createServer(app.handler).listen(0, '127.0.0.1');
+    onTestFinished(() => void server.close());
+    await once(server, 'listening');
+    for (const hosts of [['x/?k=v'], ['a', 'b']]) {
+      const lines = hosts.map((host) => `Host: ${host}`);
+      const answer = await raw(`http://127.0.0.1:${server.address().port}`, 'GET /', ...lines);
+      expect(answer).toMatch(/^HTTP\/1.1 400 .*CHAINRING_BAD_HOST/s);
+      expect((await ask('/', { headers: hosts.map((host) => ['host', host]) })).status).toBe(400);
+    }
   });
 
   test('every valid one is served', async () => {

@@ -7,11 +7,11 @@ import type { Migration } from './migrate.js';
 /** The options of `openDatabase`. `plugins` and `log` are Kysely's own. */
 export interface DatabaseOptions extends Pick<KyselyConfig, 'plugins' | 'log'> {
   /** The steps from an empty database to today's, oldest first. Add to the end, and never change a released one. */
-  readonly migrations?: readonly Migration[];
+  readonly migrations?: readonly Migration[] | undefined;
   /** The longest wait for a connection, for SQLite's write lock, or for a PostgreSQL statement. Default: 3,000. */
-  readonly timeoutMs?: number;
+  readonly timeoutMs?: number | undefined;
   /** The most connections that this process opens to PostgreSQL. Default: 10. */
-  readonly poolSize?: number;
+  readonly poolSize?: number | undefined;
 }
 
 const RULES: Rules<DatabaseOptions> = {

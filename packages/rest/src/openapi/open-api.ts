@@ -1,6 +1,6 @@
 import { ChainringError, type ActionInfo, type App } from '@chainring/core';
 import { Components } from './components.js';
-import { operationOf, type Operation } from './operation.js';
+import { operationOf } from './operation.js';
 import { templatesOf, type Template } from './paths.js';
 
 /** The options of `openApi`. All but `servers` and `include` become the document's `info`. */
@@ -8,13 +8,14 @@ export interface OpenApiOptions {
   readonly title: string;
   /** The version of your API. */
   readonly version: string;
-  readonly description?: string;
-  readonly license?: { readonly name: string; readonly identifier?: string; readonly url?: string };
-  readonly contact?: { readonly name?: string; readonly url?: string; readonly email?: string };
+  readonly description?: string | undefined;
+  readonly license?:
+    { readonly name: string; readonly identifier?: string; readonly url?: string } | undefined;
+  readonly contact?: { readonly name?: string; readonly url?: string; readonly email?: string } | undefined;
   /** Where the API is served. Paths are written without the app's `basePath`, so put it here. */
-  readonly servers?: readonly { readonly url: string; readonly description?: string }[];
+  readonly servers?: readonly { readonly url: string; readonly description?: string }[] | undefined;
   /** Chooses the endpoints to describe. Default: all. */
-  readonly include?: (endpoint: ActionInfo) => boolean;
+  readonly include?: ((endpoint: ActionInfo) => boolean) | undefined;
 }
 
 /** An OpenAPI 3.1 document, as plain data. */
@@ -22,7 +23,7 @@ export type OpenApiDocument = {
   openapi: string;
   info: { title: string; version: string };
   servers?: { url: string }[];
-  paths: Record<string, Record<string, Operation>>;
+  paths: Record<string, Record<string, Record<string, unknown>>>;
   components: { schemas: Record<string, unknown>; securitySchemes: Record<string, unknown> };
   /** The private paths of the endpoints that OpenAPI has no way to describe. */
   'x-undescribed'?: string[];

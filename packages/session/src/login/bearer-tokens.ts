@@ -14,9 +14,9 @@ export interface BearerTokenOptions {
   /** Gives `c.user` for a token. Nothing is a 401; an exception is a 503. */
   findUser(token: string, c: RequestContext): Awaitable<Found>;
   /** The word before the token in `Authorization`, in any case. Default: `Bearer`. */
-  readonly scheme?: string;
+  readonly scheme?: string | undefined;
   /** How long `findUser` may take before it is a 503. Default: 3 seconds. */
-  readonly timeoutMs?: number;
+  readonly timeoutMs?: number | undefined;
 }
 
 /**

@@ -17,15 +17,16 @@ import { securedMeta } from './security.js';
 /** The options of `requireUser`. */
 export interface RequireUserOptions<Stash = unknown, Captures = unknown> {
   /** The link's name. Default: `signedIn`, or for `requireRole` the roles, such as `editor-or-admin`. */
-  readonly name?: string;
+  readonly name?: string | undefined;
   /** Default: `''`, so the link adds nothing to the path. */
-  readonly pathPart?: string;
+  readonly pathPart?: string | undefined;
   /**
    * Where a browser without a user is sent, in place of a 401: an endpoint, its private path, or a
    * function that gives a path. The page that it asked for is added as `?next=`.
    */
-  readonly loginPage?: Pick<Endpoint, 'privatePath'> | string | ((c: Context<Stash, Captures>) => string);
-  readonly meta?: ActionMeta;
+  readonly loginPage?:
+    Pick<Endpoint, 'privatePath'> | string | ((c: Context<Stash, Captures>) => string) | undefined;
+  readonly meta?: ActionMeta | undefined;
 }
 
 /** The options of `requireRole`. */

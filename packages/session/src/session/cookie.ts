@@ -11,17 +11,17 @@ const MAX_IDS = 5;
 /** The session's cookie. It is always `HttpOnly`. */
 export interface CookieOptions {
   /** Default: `session`, or `__Host-session` when it is secure and has the path `/` and no domain. */
-  readonly name?: string;
+  readonly name?: string | undefined;
   /** Default: whether the request came by HTTPS. */
-  readonly secure?: boolean;
+  readonly secure?: boolean | undefined;
   /** Default: `lax`. */
-  readonly sameSite?: 'strict' | 'lax' | 'none';
+  readonly sameSite?: 'strict' | 'lax' | 'none' | undefined;
   /** Default: none, so subdomains do not get it. */
-  readonly domain?: string;
+  readonly domain?: string | undefined;
   /** Default: the app's base path, or `/`. */
-  readonly path?: string;
+  readonly path?: string | undefined;
   /** Whether the browser keeps it after it is closed. Default: `true`. */
-  readonly persistent?: boolean;
+  readonly persistent?: boolean | undefined;
 }
 
 interface Attributes {

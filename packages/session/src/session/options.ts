@@ -12,7 +12,7 @@ const CENTURY = 36_500 * DAY;
 /** The options of `sessions`. */
 export interface SessionOptions {
   /** Default: a `memoryStore()`, which serves one process and is lost when that ends. */
-  readonly store?: SessionStore;
+  readonly store?: SessionStore | undefined;
   /** Gives `c.user` for the id that `c.login` stored. Nothing ends the session; an exception is a 503. */
   findUser?(id: UserId, c: RequestContext): Awaitable<Found>;
   /** The id to store for a user. Default: `user.id`. */
@@ -20,14 +20,14 @@ export interface SessionOptions {
   /** Something of the user's, such as the password hash, whose change ends all that user's sessions. */
   stamp?(user: User): string | number;
   /** A session ends when it has not been used for this long. Default: 7 days. */
-  readonly idleMs?: number;
+  readonly idleMs?: number | undefined;
   /** A session ends this long after it began or its user logged in. Default: 30 days. */
-  readonly lifetimeMs?: number;
+  readonly lifetimeMs?: number | undefined;
   /** How long each call to the store or `findUser` may take before it is a 503. Default: 3 seconds. */
-  readonly timeoutMs?: number;
+  readonly timeoutMs?: number | undefined;
   /** The size that one session may grow to. Default: 64 KiB. */
-  readonly maxBytes?: number;
-  readonly cookie?: CookieOptions;
+  readonly maxBytes?: number | undefined;
+  readonly cookie?: CookieOptions | undefined;
 }
 
 /** The options, checked and with their defaults. */

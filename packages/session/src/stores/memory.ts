@@ -6,9 +6,9 @@ const SWEEP_EVERY_MS = 60_000;
 
 interface MemoryStoreOptions {
   /** Default: 100,000. */
-  readonly maxSessions?: number;
+  readonly maxSessions?: number | undefined;
   /** The stored text of all sessions together. Default: 64 MiB. */
-  readonly maxBytes?: number;
+  readonly maxBytes?: number | undefined;
 }
 
 interface Entry {

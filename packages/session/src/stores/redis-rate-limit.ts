@@ -15,7 +15,7 @@ return { count, left }`;
 
 interface RedisRateLimitOptions {
   /** What each key starts with. Default: `chainring:rate:`. */
-  readonly prefix?: string;
+  readonly prefix?: string | undefined;
 }
 
 /** A `store` for `rateLimit` that counts in Redis, so that all servers share each limit. */

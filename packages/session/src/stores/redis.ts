@@ -17,7 +17,7 @@ const UPDATE = `if redis.call('EXISTS', KEYS[1]) == 0 then return 0 end${CREATE}
 
 interface RedisStoreOptions {
   /** What each key starts with. Default: `chainring:session:`. */
-  readonly prefix?: string;
+  readonly prefix?: string | undefined;
 }
 
 /** Keeps each session in a Redis hash. The app connects and closes the client, of node-redis or ioredis. */

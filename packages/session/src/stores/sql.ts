@@ -8,7 +8,7 @@ const TABLE = /^([a-z_][a-z0-9_]{0,62}\.)?[a-z_][a-z0-9_]{0,54}$/;
 
 interface SqlStoreOptions {
   /** The table, with its schema in front if need be. Default: `chainring_sessions`, in the schema of `db`. */
-  readonly table?: string;
+  readonly table?: string | undefined;
 }
 
 /**

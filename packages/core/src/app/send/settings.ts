@@ -5,14 +5,14 @@ import type { RequestContext } from '../../types/context.js';
 /** The options of `createApp` that shape answers. */
 export interface ResponseOptions {
   /** Gives the body for an error that has none yet. Returning nothing leaves the default page. */
-  readonly onError?: (error: HttpError, c: RequestContext) => unknown;
+  readonly onError?: ((error: HttpError, c: RequestContext) => unknown) | undefined;
   /** Gives each 200 answer to a GET that is not streamed an ETag, from a hash of its body. Default: false. */
-  readonly etag?: boolean;
+  readonly etag?: boolean | undefined;
   /**
    * The headers that HTML gets unless a handler has set them. Each entry adds one or replaces a default;
    * `false` removes one, or in place of the object, all.
    */
-  readonly securityHeaders?: Readonly<Record<string, string | false>> | false;
+  readonly securityHeaders?: Readonly<Record<string, string | false>> | false | undefined;
 }
 
 export interface ResponseSettings {
