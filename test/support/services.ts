@@ -1,5 +1,5 @@
 /** The URL of a test server. Without one its tests are skipped, unless `REQUIRE_SERVICES` forbids that. */
-function service(variable: string): string | undefined {
+export function service(variable: string): string | undefined {
   const url = process.env[variable] || undefined;
   if (url === undefined && process.env['REQUIRE_SERVICES']) {
     throw new Error(`REQUIRE_SERVICES is set, but ${variable} is not.`);

@@ -6,12 +6,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { onTestFinished } from 'vitest';
-import { postgresUrl } from '../../../../test/support/services.js';
+import { postgresUrl, service } from '../../../../test/support/services.js';
 
 /** PgBouncer before the PostgreSQL of the tests. `.ci/services` starts both. */
 const poolers = {
-  'PgBouncer in session mode': process.env.TEST_PGBOUNCER_SESSION_URL,
-  'PgBouncer in transaction mode': process.env.TEST_PGBOUNCER_TRANSACTION_URL,
+  'PgBouncer in session mode': service('TEST_PGBOUNCER_SESSION_URL'),
+  'PgBouncer in transaction mode': service('TEST_PGBOUNCER_TRANSACTION_URL'),
 };
 
 export const kinds = [
