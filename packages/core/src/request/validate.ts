@@ -1,3 +1,4 @@
+import { pathOf } from '../schema/brackets.js';
 import { compiled } from '../schema/compile.js';
 import { copyData, isPlainObject } from '../schema/plain-data.js';
 import type { FormSource } from '../schema/read-input.js';
@@ -58,7 +59,7 @@ export async function validateForm(
     errors[field.replace(/\.\d+$/, '')] ??= message;
   }
   for (const name of validation.ok ? [] : Object.keys(input)) {
-    const message = errors[name.replace(/\[([^[\]]*)\]/g, (_, key: string) => key && `.${key}`)];
+    const message = errors[pathOf(name)];
     if (message !== undefined) errors[name] ??= message;
   }
   return { ...validation, input, errors };

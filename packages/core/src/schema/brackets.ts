@@ -20,7 +20,7 @@ export class Group {
   appended: unknown[] = [];
   /** Sent under `name[key]`. An index is a key like any other, so a large one costs nothing. */
   readonly keyed = new Map<string, Group>();
-  /** How many rows names such as `name[][qty]` gave. */
+  /** How many rows names such as `name[][qty]` gave. It is 0 if the keys were written out. */
   rows: number | undefined;
 
   at(key: string): Group {
@@ -43,6 +43,11 @@ export const tooDeep = ({ bodyDepth }: Limits): string =>
 /** `[key]`, `.key`, or the `{}` with which axios marks JSON. */
 const STEP = /\[([^[\]]*)\]|\.([^.[\]]+)|\{\}$/y;
 const FIRST_STEP = /[[.]|\{\}$/;
+
+/** A name as errors write it: `rows[0][qty]` is `rows.0.qty`. */
+export function pathOf(name: string): string {
+  return name.replace(/\[([^[\]]*)\]|\{\}$/g, (_, key?: string) => (key ? `.${key}` : ''));
+}
 
 /**
  * The fields of a flat object, with a `Group` for each that came in parts. If every name starts with a bracket,
@@ -113,10 +118,13 @@ function stepsOf(name: string, head: string, limits: Limits): string[] {
   return steps;
 }
 
+const MIXED_ROWS = 'has rows that cannot be told apart: number them all, as in rows[0][name]';
+
 function place(start: Group, steps: readonly string[], values: readonly unknown[], head: string): void {
   let group = start;
   for (const [index, step] of steps.entries()) {
     if (step !== '') {
+      if ((group.rows ??= 0) !== 0) throw new Unreadable(head, MIXED_ROWS);
       group = group.at(step);
       continue;
     }
@@ -124,7 +132,7 @@ function place(start: Group, steps: readonly string[], values: readonly unknown[
     if (rest.length === 0) return void (group.appended = group.appended.concat(values));
     // `rows[][qty]`: the nth value is of the nth row, which holds only if every row has every field once.
     if ((group.rows ??= values.length) !== values.length || (values.length > 1 && rest.includes('')))
-      throw new Unreadable(head, 'has rows that cannot be told apart: number them, as in rows[0][name]');
+      throw new Unreadable(head, MIXED_ROWS);
     return values.forEach((value, row) => place(group.at(String(row)), rest, [value], head));
   }
   group.own = group.own.concat(values);

@@ -1,7 +1,7 @@
 // Builds the value that a schema describes from the flat fields of a form or a query.
 import { isJson } from '../http/media-type.js';
 import { textNow, Upload } from '../http/upload.js';
-import { FORBIDDEN_KEY, gather, Group, tooDeep, Unreadable, type Limits } from './brackets.js';
+import { FORBIDDEN_KEY, gather, Group, pathOf, tooDeep, Unreadable, type Limits } from './brackets.js';
 import { checkbox, coerceText } from './coerce.js';
 import { isPlainObject } from './plain-data.js';
 import { branchesFor, fieldOf, itemOf, takesStructure, type Wanted } from './wanted.js';
@@ -18,25 +18,29 @@ export class FormReader {
   readonly doubtful = new Set<string>();
   /** The uploads for which the schema wants a web `File`, and `files` has none. */
   readonly wantedAsFiles: Upload[] = [];
-  /** The index that a row was sent with, by its path, where that is not its position. */
-  readonly sentIndexes = new Map<string, string>();
+  /** The paths of the fields that are marked as JSON, by their part's type or by axios's `{}`. */
+  readonly #jsonPaths = new Set<string>();
+  #openLists = 0;
   #filledGaps = 0;
   #jsonBytes = 0;
 
   constructor(
     readonly limits: Limits,
     /** The fields that a multipart form labelled as JSON. */
-    readonly jsonFields: ReadonlySet<string> | undefined,
+    jsonFields: ReadonlySet<string> | undefined,
     readonly files: ReadonlyMap<Upload, File> | undefined,
     /** The paths at which the schema has refused empty text. */
     readonly refused: ReadonlySet<string> | undefined,
-  ) {}
+  ) {
+    for (const name of jsonFields ?? []) this.#jsonPaths.add(pathOf(name));
+  }
 
   /** Gives `undefined` for what counts as not sent. It throws an `Unreadable`. */
   read(value: unknown, wanted: Wanted, path: string, isOptional = false): unknown {
     if (typeof value === 'string') return this.#text(value, wanted, path, isOptional);
     if (value instanceof Group) return this.#group(value, wanted, path, isOptional);
     if (isPlainObject(value)) {
+      for (const name in value) if (name.endsWith('{}')) this.#jsonPaths.add(pathOf(name));
       const fields = gather(value, wanted.shapes, this.limits);
       return fields instanceof Group
         ? this.#group(fields, wanted, path, isOptional)
@@ -46,7 +50,10 @@ export class FormReader {
     const { types } = wanted;
     if (Array.isArray(value)) {
       if (types.has('array')) return this.#list(value, wanted, path);
-      return types.has('boolean') ? checkbox(value) : value;
+      if (!value.includes(undefined)) return types.has('boolean') ? checkbox(value) : value;
+      // Outside a list, a file input that was left empty has no place to keep.
+      const sent = value.filter((item) => item !== undefined);
+      return this.read(sent.length > 1 ? sent : sent[0], wanted, path, isOptional);
     }
     if (value instanceof Upload && !types.has('upload')) {
       if (types.has('file')) {
@@ -67,7 +74,7 @@ export class FormReader {
     if ((isText || takesOnlyLists(wanted) ? text : text.trim()) === '')
       return isText ? this.#emptyText(wanted, path, isOptional) : this.#blank(wanted, path);
     if (isText) return coerceText(text, wanted);
-    if (this.jsonFields?.has(path) && takesStructure(wanted)) return this.#fromJson(text, wanted, path);
+    if (this.#jsonPaths.has(path) && takesStructure(wanted)) return this.#fromJson(text, wanted, path);
     if (types.has('object') && /^\s*\{/.test(text)) return this.#fromJson(text, wanted, path);
     if (types.has('array') && /^\s*\[/.test(text)) {
       const items = itemOf(wanted.shapes, 0).types;
@@ -77,7 +84,9 @@ export class FormReader {
     if (takesOnlyLists(wanted)) return this.#list([text], wanted, path);
     const value = coerceText(text, wanted);
     // In a union with a list, text that is none of the other types may still be an item.
-    return typeof value === 'string' && types.has('array') ? this.#list([text], wanted, path) : value;
+    const isItem =
+      typeof value === 'string' && types.has('array') && !itemOf(wanted.shapes, 0).types.has('array');
+    return isItem ? this.#list([text], wanted, path) : value;
   }
 
   /** An empty field of a type that is not text. */
@@ -103,15 +112,30 @@ export class FormReader {
     for (const [name, field] of fields) {
       const isOptional = !shapes.some((shape) => shape.requires(name));
       const value = this.read(field, fieldOf(shapes, name), below(path, name), isOptional);
+      if (isPlainObject(value) && isForbidden(name, value))
+        throw new Unreadable(below(path, name), FORBIDDEN_KEY);
       if (value !== undefined) entries.push([name, value]);
     }
     return Object.fromEntries(entries);
   }
 
-  /** An empty item keeps its place, or the items after it would move to other rows. */
-  #list(values: readonly unknown[], { shapes }: Pick<Wanted, 'shapes' | 'types'>, path: string): unknown[] {
-    const items = values.map((item, index) => this.read(item, itemOf(shapes, index), below(path, index)));
-    return items.every((item) => item === undefined) ? [] : items;
+  /**
+   * An empty item keeps its place if others follow, or they would move to other rows. Among `values`, `undefined`
+   * is a file input that was left empty.
+   */
+  #list(values: readonly unknown[], { shapes }: Pick<Wanted, 'shapes' | 'types'>, path: string): unknown {
+    if (values.length > 0 && values.every((item) => item === undefined)) return undefined;
+    // One value is a list of one, which has no end if the items are such lists too.
+    if (++this.#openLists > this.limits.bodyDepth) throw new Unreadable(path, tooDeep(this.limits));
+    const items = values.map((item, index) => {
+      const wanted = itemOf(shapes, index);
+      return item === undefined && wanted.types.has('null')
+        ? null
+        : this.read(item, wanted, below(path, index));
+    });
+    this.#openLists--;
+    while (items.length > 0 && items.at(-1) === undefined) items.pop();
+    return items;
   }
 
   #group(group: Group, wanted: Wanted, path: string, isOptional: boolean): unknown {
@@ -132,22 +156,20 @@ export class FormReader {
     return this.#object(new Map([...keyed].map(([key, part]) => [key, simplest(part)])), wanted, path);
   }
 
-  /** Items by their indexes. A gap is null if it may be, is closed between rows, and is otherwise refused. */
+  /** Items by their indexes. A gap is null or is refused, since closing it would move the later items. */
   #inOrder(keyed: ReadonlyMap<string, Group>, { shapes }: Wanted, path: string): unknown[] {
     const items: unknown[] = [];
-    const isTuple = shapes.some((shape) => shape.prefixLength > 0);
     for (const key of [...keyed.keys()].sort((a, b) => a.length - b.length || (a < b ? -1 : 1))) {
       while (items.length < Number(key)) {
         const { types } = itemOf(shapes, items.length);
-        if (!isTuple && types.has('object') && !types.has('null')) {
-          this.sentIndexes.set(below(path, items.length), key);
-          break;
-        }
         if (!types.has('null') || ++this.#filledGaps > Math.min(this.limits.formFields, MAX_GAPS))
-          throw new Unreadable(path, `has no item at index ${items.length}`);
+          throw new Unreadable(
+            path,
+            `has no item at index ${items.length}: number the items from 0, with no gaps`,
+          );
         items.push(null);
       }
-      items.push(keyed.get(key));
+      items.push(simplest(keyed.get(key)!));
     }
     return items;
   }
@@ -161,15 +183,14 @@ export class FormReader {
 
   /** JSON has types of its own, so nothing within it is coerced. */
   #fromJson(text: string, wanted: Wanted, path: string): unknown {
+    const hasLongDigits = /(?<![.\d])\d{16}/.test(text);
     const inspect = (value: unknown, depth: number): void => {
+      if (hasLongDigits && Number.isInteger(value) && !Number.isSafeInteger(value))
+        throw new Unreadable(path, 'has an integer that would be rounded');
       if (typeof value !== 'object' || value === null) return;
       if (depth >= this.limits.bodyDepth) throw new Unreadable(path, tooDeep(this.limits));
       for (const [key, child] of Object.entries(value)) {
-        if (
-          key === '__proto__' ||
-          (key === 'constructor' && Object.hasOwn(Object(child) as object, 'prototype'))
-        )
-          throw new Unreadable(path, FORBIDDEN_KEY);
+        if (isForbidden(key, child)) throw new Unreadable(path, FORBIDDEN_KEY);
         inspect(child, depth + 1);
       }
     };
@@ -182,6 +203,12 @@ export class FormReader {
     inspect(data, path.split('.').length);
     return takesOnlyLists(wanted) && data !== null && !Array.isArray(data) ? [data] : data;
   }
+}
+
+function isForbidden(key: string, value: unknown): boolean {
+  return (
+    key === '__proto__' || (key === 'constructor' && Object.hasOwn(Object(value) as object, 'prototype'))
+  );
 }
 
 /** A group that is one value is that value, so that it can serve as a union's tag. */

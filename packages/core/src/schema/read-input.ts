@@ -14,6 +14,8 @@ export interface FormSource extends Source {
   readonly limits?: Limits;
   /** The fields that a multipart form labelled as JSON. */
   readonly jsonFields?: ReadonlySet<string> | undefined;
+  /** For each name, the positions among its parts of the file inputs that were left empty. */
+  readonly emptyFiles?: ReadonlyMap<string, readonly number[]> | undefined;
 }
 
 type Outcome = Validation | Promise<Validation>;
@@ -31,13 +33,14 @@ export function readInput<Result extends Outcome>(
   if (shape === null) return check(input);
   if (input === undefined) return check(copyData(shape.withDefault?.default));
   if (!source.coerce) return check(input);
-  const { limits = DEFAULT_LIMITS, jsonFields } = source as FormSource;
+  const { limits = DEFAULT_LIMITS, jsonFields, emptyFiles } = source as FormSource;
+  const sent = emptyFiles?.size ? withEmptyFiles(input as object, emptyFiles) : input;
 
   const attempt = (files?: ReadonlyMap<Upload, File>, refused?: ReadonlySet<string>): Outcome => {
     const reader = new FormReader(limits, jsonFields, files, refused);
     let value: unknown;
     try {
-      value = reader.read(input, wantedBy(shape), '');
+      value = reader.read(sent, wantedBy(shape), '');
     } catch (thrown) {
       if (!(thrown instanceof Unreadable)) throw thrown;
       const { field, message } = thrown;
@@ -51,9 +54,7 @@ export function readInput<Result extends Outcome>(
       if (validation.ok) return validation;
       // A rule that is a function shows only by running whether it takes empty text.
       const blanks = validation.fields.map(({ field }) => field).filter((one) => reader.doubtful.has(one));
-      if (blanks.length > 0 && refused === undefined) return attempt(files, new Set(blanks));
-      const fields = validation.fields.map((one) => ({ ...one, field: asSent(one.field, reader) }));
-      return { ok: false, fields };
+      return blanks.length > 0 && refused === undefined ? attempt(files, new Set(blanks)) : validation;
     };
     const outcome: Outcome = check(value);
     return outcome instanceof Promise ? outcome.then(conclude) : conclude(outcome);
@@ -61,9 +62,13 @@ export function readInput<Result extends Outcome>(
   return attempt() as Result;
 }
 
-/** A path with the indexes that the client sent, so that a message is shown at the right row. */
-function asSent(path: string, { sentIndexes }: FormReader): string {
-  if (sentIndexes.size === 0) return path;
-  const steps = path.split('.');
-  return steps.map((step, at) => sentIndexes.get(steps.slice(0, at + 1).join('.')) ?? step).join('.');
+/** A form's fields, with `undefined` in the place of each file input that was left empty. */
+function withEmptyFiles(input: object, emptyFiles: ReadonlyMap<string, readonly number[]>): unknown {
+  const fields = new Map<string, unknown>(Object.entries(input));
+  for (const [name, positions] of emptyFiles) {
+    const values: unknown[] = [fields.get(name) ?? []].flat();
+    for (const position of positions) values.splice(position, 0, undefined);
+    fields.set(name, values.length > 1 ? values : undefined);
+  }
+  return Object.fromEntries(fields);
 }

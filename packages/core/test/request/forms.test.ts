@@ -61,6 +61,9 @@ describe.each(Object.entries(ORDERS))('%s', (_, schema) => {
     ['qty=&qty=2', { qty: [null, 2] }],
     ['note=a%0D%0Ab', { note: 'a\nb' }],
     ['ids=&ids=2', 'refused ids.0'],
+    ['ids=1&ids=&ids=', { ids: [1] }],
+    ['rows[0][tags]{}=["a","b"]&rows[0][qty]=1', { rows: [{ qty: 1, tags: ['a', 'b'] }] }],
+    ['rows=[{"qty":9007199254740993}]', 'refused rows'],
     ['title=', 'refused title'],
     ['year[]=1', 'refused year'],
   ])('reads %s as %j', async (text, value) => {
@@ -71,8 +74,11 @@ describe.each(Object.entries(ORDERS))('%s', (_, schema) => {
 describe('bracket names', () => {
   const read = reader(ORDER);
   test.each([
-    ['rows[99999999999999999999][qty]=2&rows[7][qty]=1', { rows: [{ qty: 1 }, { qty: 2 }] }],
-    ['rows[0][qty]=1&rows[7][qty]=x', 'refused rows.7.qty'],
+    ['rows[99999999999999999999][qty]=2&rows[0][qty]=1', 'refused rows'],
+    ['ids[0]=7&ids[1]=8&rows[1][qty]=1', 'refused rows'],
+    ['rows[1][qty]=x&rows[0][qty]=1', 'refused rows.1.qty'],
+    ['rows[0][qty]=1&rows[][tags]=a', 'refused rows'],
+    ['rows[][tags]=a&rows[0][qty]=1', 'refused rows'],
     ['rows[][qty]=1&rows[][qty]=2', { rows: [{ qty: 1 }, { qty: 2 }] }],
     ['rows[][qty]=1&rows[][qty]=2&rows[][tags][]=a', 'refused rows'],
     ['user.name=Ann&rows[0].qty=1&note.x=4', { user: { name: 'Ann' }, rows: [{ qty: 1 }] }],
@@ -124,6 +130,23 @@ describe('bracket names', () => {
     });
   });
 
+  test('and JSON cannot name a prototype between them', async () => {
+    const validate = compileSchema(object({}, { additionalProperties: { type: 'object' } }), {
+      coerce: true,
+    });
+    for (const name of ['__proto__', 'constructor'])
+      expect((await validate({ [name]: '{"prototype":{}}' })).fields[0].message).toContain('prototypes');
+  });
+
+  test('end in a list that holds itself', async () => {
+    const numbers = z.lazy(() => z.union([z.int(), z.array(numbers)]));
+    const lists = z.lazy(() => z.array(lists));
+    const read = reader(z.object({ a: numbers.optional(), b: lists.optional() }));
+    expect(await read('a[0]=1&a[1][]=2')).toEqual({ a: [1, [2]] });
+    expect(await read('a=x')).toBe('refused a');
+    expect(await read('b=x')).toMatch(/^refused b/);
+  });
+
   test('are held to the limits', async () => {
     const schema = object({ a: {} });
     const shallow = reader(schema, { limits: { bodyDepth: 3 } });
@@ -138,8 +161,8 @@ describe('bracket names', () => {
 
   test('are the keys of input and errors', async () => {
     const { post } = await serve((root) => root.post('index', (c) => c.req.validate(ORDER)));
-    const { input, errors } = (await post('/', FORM_TYPE, 'rows[3][qty]=x')).body;
-    expect([input['rows[3][qty]'], errors['rows[3][qty]']]).toEqual(['x', 'must be a number']);
+    const { input, errors } = (await post('/', FORM_TYPE, 'rows[0][qty]=x')).body;
+    expect([input['rows[0][qty]'], errors['rows[0][qty]']]).toEqual(['x', 'must be a number']);
   });
 });
 
@@ -208,6 +231,43 @@ describe('parts', () => {
     expect(parsed.body).toEqual({ user: { age: 7 }, tags: ['a', 'b'], raw: '{}' });
     const large = await post('/', MULTIPART_TYPE, form('{"age":7}'.padEnd(1000)));
     expect(large.body.errors[0].message).toContain('limits.bodySize');
+  });
+
+  test('of JSON are parsed under a name with brackets', async () => {
+    const { post } = await serve((root) => root.post('index', { body: ORDER }, (c) => c.body));
+    const form = multipart([
+      ['name="rows[0][qty]"', '1'],
+      ['name="rows[0][tags]"', '["a","b"]', JSON_PART],
+    ]);
+    expect((await post('/', MULTIPART_TYPE, form)).body).toEqual({ rows: [{ qty: 1, tags: ['a', 'b'] }] });
+  });
+
+  test.each([
+    ['pics=&pics=b', 'refused pics.0'],
+    ['pics[]=a&pics[]=&pics[]=c', 'refused pics.1'],
+    ['pics=a&pics=', { pics: ['a'] }],
+    ['pics=&pics=&slots[]=&one=', {}],
+    ['pics[0]=&pics[1]=', {}],
+    ['slots=&slots=b', { slots: [null, 'b'] }],
+    ['slots[0]=&slots[1]=b', { slots: [null, 'b'] }],
+    ['one=&one=b', { one: 'b' }],
+    ['rows[][pic]=&rows[][pic]=b', { rows: [{}, { pic: 'b' }] }],
+    ['rows[0][pic]=&rows[1][pic]=b', { rows: [{}, { pic: 'b' }] }],
+  ])('of file inputs that were left empty keep their place: %s', async (text, value) => {
+    const pic = z.file().transform((file) => file.name);
+    const rows = z.array(z.object({ pic: pic.optional() }));
+    const body = z.object({ pics: z.array(pic), slots: z.array(pic.nullable()), one: pic, rows }).partial();
+    const { post } = await serve((root) => {
+      root.post('a', { body }, (c) => ({ value: c.body }));
+      root.post('b', (c) => c.req.validate(body));
+    });
+    const form = multipart(
+      [...new URLSearchParams(text)].map(([name, file]) => [`name="${name}"; filename="${file}"`, file]),
+    );
+    for (const path of ['/a', '/b']) {
+      const answer = (await post(path, MULTIPART_TYPE, form)).body;
+      expect(answer.value ?? `refused ${(answer.fields ?? answer.errors)[0].field}`).toEqual(value);
+    }
   });
 
   test.each([

@@ -59,7 +59,8 @@ export class RequestBody implements Sink {
 
   /** How a schema is to read it as a form, once it is parsed. */
   get formSource(): FormSource {
-    return { in: 'body', coerce: true, limits: this.settings.limits, jsonFields: this.#form?.jsonFields };
+    const { jsonFields, emptyFiles } = this.#form ?? {};
+    return { in: 'body', coerce: true, limits: this.settings.limits, jsonFields, emptyFiles };
   }
 
   /** Whether it was read, and had a type but no bytes. */

@@ -62,13 +62,27 @@ export class MultipartForm implements Sink {
     await this.#done;
     const fields = emptyFields<string | Upload>();
     for (const [name, value] of (this.#values ??= decodeParts(this.#entries, this.#charset)))
-      addField(fields, name, value);
+      if (value !== undefined) addField(fields, name, value);
     return fields;
   }
 
   /** The names of the fields that are labelled as JSON, once `fields` has resolved. */
   get jsonFields(): ReadonlySet<string> | undefined {
     return this.#values && jsonFieldsOf(this.#entries, this.#charset);
+  }
+
+  /** For each name, the positions among its parts of the file inputs that were left empty. */
+  get emptyFiles(): ReadonlyMap<string, readonly number[]> {
+    const counts = new Map<string, number>();
+    const empty = new Map<string, number[]>();
+    for (const [name, value] of this.#values ?? []) {
+      const position = counts.get(name) ?? 0;
+      counts.set(name, position + 1);
+      if (value !== undefined) continue;
+      if (!empty.has(name)) empty.set(name, []);
+      empty.get(name)!.push(position);
+    }
+    return empty;
   }
 
   write(chunk: Buffer): void {

@@ -48,18 +48,22 @@ function formDecoder(parts: readonly Part[], declared: string | undefined): Deco
   return decoderFor(declared ?? (Buffer.concat(naming?.chunks ?? []).toString() || undefined));
 }
 
-/** The names and values of a whole form. It waits for the last part, since any may name the charset. */
+/**
+ * The names and values of a whole form. It waits for the last part, since any may name the charset.
+ * A file input that was left empty has no value.
+ */
 export function decodeParts(
   parts: readonly Part[],
   declared: string | undefined,
-): [string, string | Upload][] {
+): [string, string | Upload | undefined][] {
   const decode = formDecoder(parts, declared);
-  return parts.flatMap(({ headers, chunks, file }): [string, string | Upload][] => {
+  return parts.map(({ headers, chunks, file }) => {
     const { name, fileName, type, charset } = readPartHeaders(headers, decode);
     if (fileName !== undefined)
-      return file ? [[name, new Upload(file.path, { name: fileName, type, size: file.size })]] : [];
+      return [name, file && new Upload(file.path, { name: fileName, type, size: file.size })];
     return [
-      [name, (charset ? decoderFor(charset) : decode)(Buffer.concat(chunks), `The field ${quote(name)}`)],
+      name,
+      (charset ? decoderFor(charset) : decode)(Buffer.concat(chunks), `The field ${quote(name)}`),
     ];
   });
 }
