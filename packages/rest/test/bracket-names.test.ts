@@ -19,6 +19,17 @@ onBothDatabases('a resource', (open) => {
     await client.patch('/pets/1', { headers, body: '{"name":"Bo"}', status: 415 });
   });
 
+  test("refuses brackets on any column of an assigned collection, unless the endpoint's schema reads them", async () => {
+    const { db } = await open('create table pets (id serial primary key, name text not null)');
+    const config = { db, result: 'pets', columns: { id: 'Int', name: 'Str' }, searchOk: ['id'], ...anyone };
+    const listing = (attributes) =>
+      serve((api) => rest.assignCollection(api, config).base.get('index', attributes, (c) => [c.query]));
+    const { body } = await listing({}).get('/pets?name[]=Rex', { status: 400 });
+    expect(body.form_error).toEqual({ 'name[]': 'invalid' });
+    const query = z.object({ name: z.array(z.string()) });
+    expect((await listing({ query }).get('/pets?name[]=Rex')).body).toEqual([{ name: ['Rex'] }]);
+  });
+
   test('clears a nullable column that a form leaves blank', async () => {
     const { db } = await open(`create table films (id serial primary key, year integer);
       insert into films (year) values (1999)`);

@@ -46,6 +46,8 @@ interface ZodType {
 /** zod describes the output of a `z.preprocess`, whose function expects the text as sent, and a file as text. */
 function describeZodInput(node: { zodSchema: ZodType; jsonSchema: Record<string, unknown> }): void {
   const { def, bag } = node.zodSchema._zod;
+  // `BigInt('')` is 0, so a blank must not reach it.
+  if (def.type === 'bigint') Object.assign(node.jsonSchema, { type: 'string', format: 'bigint' });
   const instanceOf = def.type === 'file' ? File : bag?.Class;
   if (def.in?._zod.def.type !== 'transform' && instanceOf === undefined) return;
   for (const key of Object.keys(node.jsonSchema)) delete node.jsonSchema[key];

@@ -183,13 +183,14 @@ test('empty text that a rule refuses is absent or null, unless it is required', 
       c: phone,
       d: z.coerce.date().optional(),
       e: z.string().nullish(),
+      f: z.coerce.bigint().optional(),
     }),
   );
-  expect(await read('a=&b=&c=%2B1&d=&e=')).toEqual({ b: null, c: '+1', e: '' });
+  expect(await read('a=&b=&c=%2B1&d=&e=&f=')).toEqual({ b: null, c: '+1', e: '' });
   expect(await read('a=&b=&c=')).toBe('refused c');
 });
 
-test.each(['{"year":2000}', '{year:2000}', ' [1]\n', '{"a":"b=c&d"}'])(
+test.each(['{"year":2000}', '{year:2000}', ' [1]\n', '{"a":"b=c&d"}', "{'a':'b=c',}", '%7B%22a%22%3A1%7D='])(
   '%j as a form is a 415',
   async (text) => {
     const { post } = await serve((root) => root.post('index', (c) => c.req.data()));

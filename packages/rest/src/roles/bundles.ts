@@ -12,7 +12,7 @@ import { gate } from './gate.js';
 import { addAutocomplete } from './list-autocomplete.js';
 import { orderReader } from './order.js';
 import { pagingKeysOf } from './paging.js';
-import { onQuery, readQuery } from './query.js';
+import { columnsMeant, onQuery, readQuery } from './query.js';
 import { searchReader } from './search.js';
 import { RoleSettings, type AnyContext } from './settings.js';
 import { warnIfUnscoped } from './unscoped.js';
@@ -172,7 +172,7 @@ export function assignCollection<
   base.after((given) => {
     const c = given as AnyContext;
     if (urlKindOf(c) === 'list' && (servedMethod(c.action, c) ?? c.req.method) === 'GET')
-      readQuery(c, readers);
+      readQuery(c, readers, columnsMeant(c.action, settings));
   });
   warnIfUnscoped(base, settings);
   return { base, object } as never;

@@ -16,7 +16,7 @@ const readersOf = new WeakMap<AnyEndpoint, QueryReader[]>();
 export function readQuery(
   c: AnyContext,
   readers: readonly QueryReader[],
-  isColumn?: (name: string) => boolean,
+  isColumn: (name: string) => boolean,
 ): void {
   const faults: Faults = new Map();
   for (const reader of readers) reader.read(c, faults);
@@ -25,12 +25,19 @@ export function readQuery(
   for (const key of Object.keys(c.req.query)) {
     // Passed over, `id[]=1` or `id[gt]=1` would answer with every row.
     const name = key.slice(0, Math.max(0, key.indexOf('[')));
-    if (name === '' || isParameter(key) || isColumn?.(key) || !(isParameter(name) || isColumn?.(name)))
-      continue;
+    if (name === '' || isParameter(key) || isColumn(key) || !(isParameter(name) || isColumn(name))) continue;
     faults.set(key, 'invalid');
     faults.message ??= 'names with brackets are not read here: write id=1, or id:in=1,2 for several values';
   }
   if (faults.size > 0) throw refuseFields(faults, 400, faults.message);
+}
+
+/** The columns that a client may mean as filters. An endpoint's own schema may well take a list by such a name. */
+export function columnsMeant(
+  action: AnyContext['action'],
+  { table }: RoleSettings,
+): (name: string) => boolean {
+  return (name) => action.attributes.query === undefined && table.columns.has(name);
 }
 
 /** Has an endpoint read its query before it answers a GET. */
@@ -49,8 +56,6 @@ export function onQuery(endpoint: AnyEndpoint, settings: RoleSettings, reader: Q
   endpoint.before((c) => {
     const action = actionOf(c as AnyContext);
     if ((servedMethod(action, c as AnyContext) ?? 'GET') !== 'GET') return;
-    // An endpoint's own schema may well take a list by a column's name.
-    const hasSchema = action.attributes.query !== undefined;
-    readQuery(c as AnyContext, readers, (name) => !hasSchema && settings.table.columns.has(name));
+    readQuery(c as AnyContext, readers, columnsMeant(action, settings));
   });
 }

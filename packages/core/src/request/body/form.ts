@@ -41,6 +41,8 @@ export function parseForm(bytes: Buffer, declared: string | undefined, limits: R
 
 /** `curl -d` labels anything as a form. Read as one, JSON would be a single field that no schema declares. */
 function isJsonText(text: string): boolean {
+  // An object with a quoted key, though it may be malformed, or escaped as a whole.
+  if (/^\s*'?\{\s*["']|^%7B(?:%20|%0A|\+)*%22[^=&]*=?$/i.test(text)) return true;
   if (!/^\s*'?[{[]/.test(text)) return false;
   // A shell may have taken the quotes out, or left its own in.
   if (!text.includes('=') && /^\s*'?\{/.test(text)) return true;
