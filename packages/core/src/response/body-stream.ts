@@ -52,9 +52,11 @@ export class BodyStream extends Readable {
     super({ highWaterMark: 64 * 1024 });
     const source = (this.#source = sourceOf(stream));
     this.#due = length;
+    // A stream gives its chunks away, but a generator may fill the same buffer again once it is resumed.
+    const mustCopy = !('pipe' in stream || 'getReader' in stream);
     this.#batches = new ChunkJoiner({
       next: () => source.next(),
-      toBytes: (value) => this.#count(chunkOf(value)),
+      toBytes: (value) => this.#count(chunkOf(value, mustCopy)),
       end: () => this.#end(),
     });
     this.on('error', ignore);
@@ -96,9 +98,11 @@ export class BodyStream extends Readable {
   }
 }
 
-function chunkOf(value: unknown): Buffer {
+function chunkOf(value: unknown, mustCopy: boolean): Buffer {
   if (typeof value === 'string') return Buffer.from(value);
-  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return toBuffer(value);
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
+    return mustCopy ? Buffer.from(toBuffer(value)) : toBuffer(value);
+  }
   if (value instanceof Html) return Buffer.from(value.toString());
   throw badBody(`gave a chunk of type ${typeof value}`);
 }

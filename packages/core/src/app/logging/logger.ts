@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { isBundled } from '../../runtime/libraries.cjs';
 import { load } from '../../runtime/load.js';
 import { unsupported } from '../../runtime/unsupported.js';
+import { loggable } from '../loggable.js';
 import type { AppOptions } from '../options.js';
 import type { Platform } from '../platform.js';
 import { redactor } from './redact.js';
@@ -40,7 +41,7 @@ export function createLogger(
 
   // Pino takes a hook for finished lines only on a root logger, and pino 8 has none.
   const redact = redactor(secrets, unredacted);
-  if (!wrap(log, 'pino.asJson', (asJson) => redact(asJson() as string))) {
+  if (!wrap(log, 'pino.asJson', (asJson, args) => redact(lineOf(asJson, args)))) {
     process.emitWarning('The `logger` is not a pino logger, so secrets are not redacted from its lines.', {
       code: 'CHAINRING_LOG_UNREDACTED',
       detail: "Pass a pino logger, or pino's options. To write somewhere else, give pino a stream.",
@@ -48,9 +49,9 @@ export function createLogger(
   }
 
   let warned = false;
-  wrap(log, 'pino.write', (write) => {
+  wrap(log, 'pino.write', (write, args) => {
     try {
-      write();
+      write(...args);
     } catch (thrown) {
       // Only its name: the message may quote the line.
       const cause = thrown instanceof Error ? thrown.name : typeof thrown;
@@ -61,11 +62,21 @@ export function createLogger(
   return log;
 }
 
+/** Pino throws on an error that it cannot mark or read, so a second try is made with copies of such errors. */
+function lineOf(asJson: Method, args: unknown[]): string {
+  try {
+    return asJson(...args) as string;
+  } catch {
+    const fields = Object.entries(args[0] as object).map(([key, value]) => [key, loggable(value)]);
+    return asJson(Object.fromEntries(fields), ...args.slice(1)) as string;
+  }
+}
+
 /**
  * Wraps one of the methods that `pino.symbols` names, for a logger and its children, and says whether it has
  * that method. The symbol is found by its description, since each installed copy of pino has its own.
  */
-function wrap(log: Logger, description: string, around: (call: () => unknown) => unknown): boolean {
+function wrap(log: Logger, description: string, around: (call: Method, args: unknown[]) => unknown): boolean {
   const methods = log as unknown as Record<symbol, Method>;
   for (
     let owner: object | null = log;
@@ -76,7 +87,7 @@ function wrap(log: Logger, description: string, around: (call: () => unknown) =>
     if (symbol === undefined) continue;
     const method = methods[symbol]!;
     methods[symbol] = function (this: Logger, ...args) {
-      return around(() => method.apply(this, args));
+      return around(method.bind(this), args);
     };
     return true;
   }
