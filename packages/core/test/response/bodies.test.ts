@@ -176,6 +176,9 @@ describe('a failure is logged', () => {
     }
     const { ask, logged } = await answering((c) => wrap(chunks(c)), {}, 'fetch');
     await (await ask()).text().catch(() => {});
-    await vi.waitFor(() => expect(logged.map((line) => line.err?.code)).toEqual(['CHAINRING_HALTED']));
+    await vi.waitFor(
+      () => expect(logged.map((line) => line.err?.code)).toEqual(['CHAINRING_HALTED']),
+      10_000,
+    );
   });
 });

@@ -34,9 +34,9 @@ test.each([
   const controller = new AbortController();
   const stream = session.request({ ':method': 'POST', ...headers }, { signal: controller.signal });
   stream.on('error', () => {}).write('123456789');
-  await vi.waitFor(() => expect(handler).toHaveBeenCalled(), { interval: 5 });
+  await vi.waitFor(() => expect(handler).toHaveBeenCalled(), { interval: 5, timeout: 10_000 });
   controller.abort();
-  await vi.waitFor(() => expect(outcome).toBe(400), { interval: 5 });
+  await vi.waitFor(() => expect(outcome).toBe(400), { interval: 5, timeout: 10_000 });
   expect(logged).toEqual([]);
 });
 

@@ -74,3 +74,16 @@ test('a frozen error in a line of `c.log` is logged, and its secrets are not', a
   ]);
   expect(JSON.stringify(logged)).not.toContain('hunter2');
 });
+
+test.each([
+  ['br', 'ok\n'],
+  ['deflate', ': hi\n\n'],
+])('a short first line of a live body that was decoded from %s is not held back', async (coding, line) => {
+  const live = new ReadableStream({ start: (controller) => controller.enqueue(Buffer.from(line)) });
+  const { ask } = await answering(() => new Response(live, { headers: { 'content-encoding': coding } }));
+  const got = await ask();
+  const reader = got.body.getReader();
+  const { value } = await reader.read();
+  await reader.cancel();
+  expect([got.headers.get('content-encoding'), Buffer.from(value).toString()]).toEqual([null, line]);
+});

@@ -89,7 +89,9 @@ function forbidTransforms(headers: HeaderValues): void {
 /** Catches `new Response(fetched.body, fetched)`, which has a decoded body and no sign of being fetched. */
 async function dropFalseEncoding(headers: HeaderValues, body: BodyStream, start: Peeked): Promise<void> {
   const encoded = isEncoded(String(headers['content-encoding']), start.bytes, start.isWhole);
-  if (encoded === undefined) return dropFalseEncoding(headers, body, await body.peek());
+  // A whole line of text is not held back for more: in a live stream, the next may be long in coming.
+  const isLine = start.bytes.length > 1 && start.bytes.at(-1) === 0x0a && isText(start.bytes);
+  if (encoded === undefined && !isLine) return dropFalseEncoding(headers, body, await body.peek());
   if (!encoded) delete headers['content-encoding'];
 }
 
