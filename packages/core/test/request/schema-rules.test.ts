@@ -292,6 +292,15 @@ describe('cost', () => {
     expect(compileSchema(body)([...good, { a: '' }]).fields).toMatchObject([{ field: '5000.a' }]);
   });
 
+  test("ArkType's morphs stop early too", () => {
+    let calls = 0;
+    const trim = (text) => (calls++, text.trim());
+    const check = compileSchema(type('string').pipe(trim).to('string > 0').array());
+    expect(check(Array(5000).fill(' ')).fields[99]).toMatchObject({ field: '99' });
+    expect(calls).toBeLessThan(1000);
+    expect(check(Array(5000).fill(' a')).value).toEqual(Array(5000).fill('a'));
+  });
+
   test('a list that fails in one branch, or is caught, is still whole in the end', () => {
     const numbers = Array.from({ length: 3000 }, (_, index) => index);
     expect(outcome(z.array(z.string()).or(z.array(z.number())), numbers)).toEqual(numbers);
