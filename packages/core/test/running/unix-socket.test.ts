@@ -52,12 +52,13 @@ describe.skipIf(process.platform === 'win32')('a Unix socket', () => {
     killed.child.kill('SIGKILL');
     await killed.exit;
     expect(existsSync(path)).toBe(true);
-    const run = runServer({ port: undefined, path, workers: 2 });
-    await run.url;
+    // A worker reaches its second `listen` before the primary does.
+    const run = runServer({ workers: 2 }, { LISTEN_AGAIN: JSON.stringify({ path, workers: 2 }) });
+    await expect.poll(() => run.output, { timeout: 60_000 }).toMatch(/Listening on http\+unix|WORKER_FAILED/);
     expect(await ask(path, '/pid')).toMatch(/^\d+$/);
     run.child.kill('SIGTERM');
     expect(await run.exit).toEqual([0, null]);
-  });
+  }, 90_000);
 
   test.each([
     [['loopback'], '198.51.100.7 https'],

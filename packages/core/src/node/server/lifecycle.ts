@@ -7,7 +7,7 @@ import { refuseOnWorkerd } from '../../runtime/unsupported.js';
 import type { ListenOptions, ShutdownOptions } from '../../types/listen.js';
 import { Listener, type Serving } from './listener.js';
 import { onSignal } from './signals.js';
-import { prepareSocketPath } from './socket-file.js';
+import { checkSocketPath, removeStaleSocket } from './socket-file.js';
 
 const DEADLINE_MS = 10_000;
 const LINGER_AFTER_SIGTERM_MS = 1000;
@@ -58,12 +58,15 @@ export class Lifecycle {
 
   async #start(options: ListenOptions): Promise<Serving> {
     const { workers = 1, path } = options;
-    const ready = async (): Promise<void> => (path === undefined ? undefined : prepareSocketPath(path));
-    const listen = (): Promise<Serving> => Listener.start(this.app, options);
-    if (workers === 1) return ready().then(listen);
-    const { isWorker, reportToPrimary, Workers } = await import('./workers.js');
+    if (path !== undefined) checkSocketPath(path);
+    const listen = async (clear: (path: string) => Promise<void>): Promise<Serving> => {
+      if (path !== undefined) await clear(path);
+      return Listener.start(this.app, options);
+    };
+    if (workers === 1) return listen(removeStaleSocket);
+    const { clearThroughPrimary, isWorker, reportToPrimary, Workers } = await import('./workers.js');
     this.#process = isWorker ? 'worker' : 'primary';
-    return isWorker ? reportToPrimary(listen()) : Workers.listen(workers, this.app.log, ready());
+    return isWorker ? reportToPrimary(listen(clearThroughPrimary)) : Workers.listen(workers, this.app.log);
   }
 
   #closeOn(signal: NodeJS.Signals): Promise<boolean> {

@@ -5,16 +5,15 @@ import { badOption } from '@chainring/internal';
 
 const LONGEST_PATH = process.platform === 'linux' ? 107 : 103;
 
-/** Makes a Unix socket's path ready to listen on, by removing the socket that a killed server has left there. */
-export async function prepareSocketPath(path: string): Promise<void> {
+/** Refuses a Unix socket's path that is too long. Node 20 would cut it short, and listen on another. */
+export function checkSocketPath(path: string): void {
+  if (process.platform === 'win32' || Buffer.byteLength(path) <= LONGEST_PATH) return;
+  throw badOption(`The \`path\` of \`listen\` is longer than ${LONGEST_PATH} bytes.`, 'Give a shorter one.');
+}
+
+/** Removes the socket that a killed server has left at a path. A live one, or any other file, stays. */
+export async function removeStaleSocket(path: string): Promise<void> {
   if (process.platform === 'win32') return;
-  // Node 20 would cut it short, and listen on another path.
-  if (Buffer.byteLength(path) > LONGEST_PATH) {
-    throw badOption(
-      `The \`path\` of \`listen\` is longer than ${LONGEST_PATH} bytes.`,
-      'Give a shorter one.',
-    );
-  }
   if (!(await lstat(path).catch(() => undefined))?.isSocket()) return;
   const probe = connect({ path });
   try {

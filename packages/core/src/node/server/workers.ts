@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { ChainringError } from '@chainring/dispatcher';
 import type { Logger } from 'pino';
 import type { Serving } from './listener.js';
+import { removeStaleSocket } from './socket-file.js';
 
 // A bundler would move an `import` to the top of the bundle, which then fails to load where there is no such module.
 const cluster = process.getBuiltinModule('node:cluster') as unknown as typeof import('node:cluster').default;
@@ -15,6 +16,11 @@ type Outcome = { readonly url: string } | { readonly failure: string };
  */
 interface Report {
   readonly chainring: Outcome & { readonly call: number };
+}
+
+/** A worker's request to clear a Unix socket's path, which the primary sends back when it has. */
+interface Clearing {
+  readonly chainringSocket: string;
 }
 
 /** A worker that dies sooner than this is taken to be failing, and its successors wait longer and longer. */
@@ -30,26 +36,24 @@ export class Workers {
   readonly #restarts = new Set<NodeJS.Timeout>();
   /** The calls of `listen` that wait for the workers. Each is told of a report, or of why a worker is gone. */
   readonly #waiting = new Set<(loss?: string) => void>();
-  #forked: Promise<void> | undefined;
+  /** Each path is cleared once: a second try could remove the socket that a worker has just made. */
+  readonly #cleared = new Map<string, Promise<void>>();
   #calls = 0;
   #state: 'starting' | 'running' | 'stopping' = 'starting';
   #failed = false;
 
   /**
-   * Resolves when every worker has made the same call. The first call starts them, once `ready` has resolved. It
-   * rejects if any worker fails before it listens: starting that again would not help.
+   * Resolves when every worker has made the same call. The first call starts them. It rejects if any worker fails
+   * before it listens: starting that again would not help.
    */
-  static async listen(count: number | 'auto', log: Logger, ready: Promise<void>): Promise<Serving> {
+  static async listen(count: number | 'auto', log: Logger): Promise<Serving> {
     const size = count === 'auto' ? availableParallelism() : count;
     const workers = (Workers.#current ??= new Workers(size, log));
     if (size !== workers.size)
       log.warn(`\`workers\` is ${size}, but the ${workers.size} that run serve every port`);
     const call = workers.#calls++;
     try {
-      workers.#forked ??= ready.then(() => {
-        for (let made = 0; made < size; made++) workers.#fork(0);
-      });
-      await Promise.all([ready, workers.#forked]);
+      if (call === 0) for (let made = 0; made < size; made++) workers.#fork(0);
       return workers.#servingAt(await workers.#urlOf(call));
     } catch (thrown) {
       if (call === 0) workers.#stop('SIGKILL');
@@ -114,7 +118,8 @@ export class Workers {
     const tell = (loss?: string): void => this.#waiting.forEach((check) => check(loss));
     this.#alive.set(worker, outcomes);
     worker.on('error', (error) => tell(error.message));
-    worker.on('message', (message: Partial<Report> | null) => {
+    worker.on('message', (message: Partial<Report & Clearing> | null) => {
+      if (message?.chainringSocket !== undefined) void this.#clear(message.chainringSocket, worker);
       const report = message?.chainring;
       if (report === undefined) return;
       outcomes[report.call] = report;
@@ -131,6 +136,13 @@ export class Workers {
     });
   }
 
+  async #clear(path: string, worker: Worker): Promise<void> {
+    if (!this.#cleared.has(path)) this.#cleared.set(path, removeStaleSocket(path));
+    await this.#cleared.get(path);
+    // If the worker is gone, its exit says so.
+    worker.send({ chainringSocket: path } satisfies Clearing, () => {});
+  }
+
   #replace({ process: { pid } }: Worker, failures: number, cause: string | number | null): void {
     const waitMs = Math.min(FIRST_WAIT_MS * 2 ** failures, LONGEST_WAIT_MS);
     this.log.error({ worker: pid, cause, waitMs }, 'A worker ended; another will take its place');
@@ -145,6 +157,19 @@ export class Workers {
 export const isWorker: boolean = cluster.isWorker;
 
 let callsInWorker = 0;
+
+/** The worker's side of `removeStaleSocket`. It may reach a `listen` before the primary does, and so has to ask. */
+export function clearThroughPrimary(path: string): Promise<void> {
+  const worker = cluster.worker!;
+  return new Promise((resolve) => {
+    worker.on('message', function hear(message: Partial<Clearing> | null) {
+      if (message?.chainringSocket !== path) return;
+      worker.off('message', hear);
+      resolve();
+    });
+    worker.send({ chainringSocket: path } satisfies Clearing);
+  });
+}
 
 /** The worker's side: tells the primary how listening went. */
 export async function reportToPrimary(starting: Promise<Serving>): Promise<Serving> {
