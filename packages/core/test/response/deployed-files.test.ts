@@ -128,6 +128,7 @@ describe('precompressed', () => {
         'text/javascript; charset=utf-8',
       ]);
       expect((await get('/a.js', encodings, { 'if-none-match': etag })).status).toBe(304);
+      expect(answer.headers.has('accept-ranges')).toBe(!answer.headers.has('content-encoding'));
       tags.add(etag);
     }
     expect(tags.size).toBe(3);

@@ -55,7 +55,7 @@ export class FileAnswer extends LateAnswer {
     try {
       const stats = await handle.stat();
       if (!stats.isFile()) throw new HttpError(404);
-      await describeVersion(head, handle, stats);
+      await describeVersion(head, handle, stats, this.encoding !== undefined);
       applyPreconditions(req, head);
       if (req.method === 'HEAD' || head.status === 304 || stats.size === 0) return undefined;
       return (stream = handle.createReadStream(chooseRange(req, head, stats.size)));
@@ -76,11 +76,17 @@ function attachment(name: string): string {
   return disposition.create(name.replace(/^.*[/\\]/s, '').replace(/[\p{Cc}\p{Cs}]/gu, '_'));
 }
 
-async function describeVersion({ headers, status }: Head, handle: FileHandle, stats: Stats): Promise<void> {
+async function describeVersion(
+  { headers, status }: Head,
+  handle: FileHandle,
+  stats: Stats,
+  isCopy: boolean,
+): Promise<void> {
   headers['content-length'] = String(stats.size);
   // As the body of an error, the file is not the resource that was asked for.
   if (status !== 200) return;
-  headers['accept-ranges'] = 'bytes';
+  // A range is always of the plain file, so a client must not resume a compressed copy with one.
+  if (!isCopy) headers['accept-ranges'] = 'bytes';
   headers['etag'] ??= await entityTagOf(handle, stats);
   const modified = lastModifiedOf(stats);
   if (modified !== undefined) headers['last-modified'] ??= modified;
