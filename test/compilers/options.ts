@@ -16,7 +16,6 @@ declare function only<Names>(): <Found extends Names>() => Found;
 only<never>()<Exact<core.ListenOptions>>();
 only<never>()<Exact<core.ShutdownOptions>>();
 only<never>()<Exact<core.StaticFilesOptions>>();
-only<never>()<Exact<core.MountOptions>>();
 only<never>()<Exact<core.HealthOptions>>();
 only<never>()<Exact<core.HtmlViewOptions>>();
 only<never>()<Exact<core.RateLimitOptions>>();
@@ -27,6 +26,8 @@ only<never>()<Exact<core.CookieOptions>>();
 only<never>()<Exact<core.HttpErrorOptions>>();
 only<never>()<Exact<core.SseOptions>>();
 only<never>()<Exact<client.ClientOptions>>();
-// These two throw for `undefined`, since a missing setting would lift a restriction.
+// These refuse `undefined`, since a missing setting would lift a restriction.
+only<'host'>()<Exact<core.MountOptions>>();
+only<Exact<core.MountOptions>>()<'host'>();
 only<'origin'>()<Exact<core.CorsOptions>>();
 only<'root'>()<Exact<core.FileOptions>>();

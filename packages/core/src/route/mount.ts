@@ -18,8 +18,11 @@ export interface FetchHandler {
 
 /** The options of `mount`. */
 export interface MountOptions {
-  /** Only for this host name, or those that the RegExp matches as a whole. The port does not count. */
-  readonly host?: string | RegExp | undefined;
+  /**
+   * Only for this host name, or those that the RegExp matches as a whole. The port does not count. Its type leaves
+   * out `undefined`, since a missing setting would mount the handler on every host.
+   */
+  readonly host?: string | RegExp;
   /** Lets other sites post to a Node or fetch handler. A Chainring app decides that itself. */
   readonly crossSite?: boolean | undefined;
 }
