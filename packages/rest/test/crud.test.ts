@@ -267,6 +267,19 @@ onBothDatabases('SimpleCRUD', (open, kind) => {
     );
   });
 
+  test("one answer names them under the app's vocabulary too", async () => {
+    const own = { ...body, properties: { ...body.properties, name: { type: 'string', format: 'name' } } };
+    const { client } = await users(
+      (db) => ({ body: own, references: { team_id: () => db.selectFrom('teams').where('org', '=', 1) } }),
+      undefined,
+      { vocabulary: { formats: { name: /^[A-Z]/ } } },
+    );
+    for (const sent of [{ json: { name: 'ann', team_id: 2 } }, { form: { name: 'ann', team_id: '2' } }]) {
+      const refused = await client.post('/users', { ...sent, status: 400 });
+      expect(refused.body).toEqual(formErrorOf({ name: 'invalid', team_id: 'invalid' }));
+    }
+  });
+
   test('a field that the schema or a hook makes fit its column is not named', async () => {
     const age = z.string().transform((word) => word.length);
     const create = (_c, { values, insert }) => insert({ ...values, age: values.age.length });

@@ -1,4 +1,5 @@
 import { badOption, checkValues, type Rule } from '@chainring/internal';
+import type { Vocabulary } from '../schema/vocabulary.js';
 import type { Parsers } from './body/parsers.js';
 import type { TempFiles } from './body/temp-files.js';
 import { CookieSigner } from './cookies/signer.js';
@@ -42,6 +43,7 @@ export interface RequestSettings {
   readonly signer: CookieSigner;
   readonly trust: Trust | undefined;
   readonly parsers: Parsers | undefined;
+  readonly vocabulary: Vocabulary | undefined;
   /** A place for one request's uploads. */
   readonly tempFiles: () => TempFiles;
   readonly limits: Required<BodyLimits>;
@@ -59,16 +61,17 @@ const DEFAULT_LIMITS: Required<BodyLimits> = {
 const MIN_SECRET_LENGTH = 32;
 
 export function requestSettings(
-  options: RequestOptions,
+  options: RequestOptions & { readonly vocabulary?: Vocabulary | undefined },
   limits: BodyLimits,
   tempFiles: () => TempFiles,
 ): RequestSettings {
-  const { basePath = '', secrets = [], trustProxy, parsers } = options;
+  const { basePath = '', secrets = [], trustProxy, parsers, vocabulary } = options;
   return {
     basePath: checkBasePath(basePath),
     signer: new CookieSigner(checkSecrets(secrets)),
     trust: compileTrust(trustProxy),
     parsers: parsers && checkParsers(parsers),
+    vocabulary,
     tempFiles,
     limits: checkLimits(limits),
   };

@@ -9,6 +9,15 @@ import type { RequestInput } from './input.js';
 
 const DATA: Source = { in: 'body', coerce: false };
 
+/** Under this key, the rest package gives the part of the body to check. It is no public option. */
+const BODY_PART = Symbol.for('chainring.bodyPart');
+
+interface Options {
+  readonly in?: 'body' | 'query';
+  readonly parsers?: Parsers | undefined;
+  readonly [BODY_PART]?: object;
+}
+
 export function querySource({ settings }: RequestInput): FormSource {
   return { in: 'query', coerce: true, limits: settings.limits };
 }
@@ -29,9 +38,9 @@ export async function validateForm(
   req: HttpRequest,
   from: RequestInput,
   schema: Schema,
-  { in: place = 'body', parsers }: { readonly in?: 'body' | 'query'; readonly parsers?: Parsers | undefined },
+  { in: place = 'body', parsers, [BODY_PART]: part }: Options,
 ): Promise<FormValidation> {
-  const validator = compiled(schema);
+  const validator = compiled(schema, undefined, from.settings.vocabulary);
   let sent: unknown;
   let validation: Validation | undefined;
   if (place === 'query') {
@@ -43,7 +52,7 @@ export async function validateForm(
     await reading.catch(() => {});
     if (body.isEmpty) validation = await rootDefault(validator);
     if (validation === undefined) {
-      sent = await reading;
+      sent = part ?? (await reading);
       validation = await validator.input(copyData(sent), body.isForm ? body.formSource : DATA);
     }
   }

@@ -1,7 +1,7 @@
 /** Whether a number is a multiple of another as they are written in decimal: in binary, 19.99 / 0.01 is not whole. */
 export function isMultiple(value: number, step: number): boolean {
   const quotient = value / step;
-  if (Number.isInteger(quotient)) return true;
+  if (Number.isSafeInteger(quotient)) return true;
   if (step === 0 || !Number.isFinite(value)) return false;
   if (Math.abs(quotient - Math.round(quotient)) > Math.abs(quotient) * 1e-12) return false;
   const [digits, exponent] = decimal(value);

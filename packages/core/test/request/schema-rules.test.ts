@@ -39,6 +39,8 @@ describe('numbers', () => {
     [3e-8, 1e-8, true],
     [1e-12, 0.01, false],
     [7, 2, false],
+    [1e17, 3, false],
+    [1e21, 0.01, true],
   ])('%d as a multiple of %d: %s', (value, multipleOf, ok) => {
     expect(outcome({ multipleOf }, value)).toBe(ok ? value : 'multipleOf');
   });
@@ -240,6 +242,11 @@ describe('keywords and formats', () => {
       { field: 'title', keyword: 'maxWords', message: 'is too wordy' },
     ]);
     expect(() => appWith({ body })).toThrow('unknown format "isbn"');
+  });
+
+  test('`c.req.validate` knows them', async () => {
+    const { post } = appWith({}, async (c) => (await c.req.validate(body)).errors, { vocabulary });
+    expect(await post('{"isbn":"1","title":"Emma"}')).toEqual({ isbn: 'must be a valid isbn' });
   });
 
   test('a mistake in them is reported', () => {

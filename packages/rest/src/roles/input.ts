@@ -1,6 +1,6 @@
 // What a client may write, and whether its columns can hold it.
 import { isDeepStrictEqual } from 'node:util';
-import { compileSchema, type Schema } from '@chainring/core';
+import type { Schema } from '@chainring/core';
 import { compileAhead } from '../data/compile-ahead.js';
 import { isStorable, typeOf } from '../data/column-types.js';
 import type { Db, Row } from '../data/database.js';
@@ -12,7 +12,8 @@ import { partialSchema } from './partial-schema.js';
 import { scopeOf } from './scope.js';
 import type { AnyContext, AnyEndpoint, RoleSettings } from './settings.js';
 
-const FORM = /^\s*(?:application\/x-www-form-urlencoded|multipart\/form-data)\b/i;
+/** Has `c.req.validate`, which knows the app's vocabulary, check a part of the body. */
+const BODY_PART = Symbol.for('chainring.bodyPart');
 
 /** The client's side of one verb's writes. */
 export class Input {
@@ -63,8 +64,8 @@ export class Input {
         );
         const sent = Object.fromEntries(others);
         // Columns are given what the schema makes of a field, not what was sent.
-        const validate = compileSchema(partial, { coerce: FORM.test(c.req.header('content-type') ?? '') });
-        const { value } = await validate(sent);
+        const options = { in: 'body', [BODY_PART]: sent } as const;
+        const { value } = await c.req.validate(partial, options);
         const row = this.verb === 'post' ? undefined : settings.row(c);
         return this.#faults(c, settings.db(c), this.#writable(c, value, sent, false), row);
       });

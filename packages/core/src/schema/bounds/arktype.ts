@@ -42,6 +42,7 @@ export function failingFast(schema: object): StandardSchemaV1.Props | undefined 
 }
 
 function failFast(value: unknown, traversal: Traversal): unknown {
+  if (!Array.isArray(traversal?.path) || !Array.isArray(traversal.branches)) return value;
   Object.defineProperty(traversal, 'failFast', { value: true, configurable: true });
   // Morphs go on after a failure all the same, so they are stopped on the way to the next item or field.
   const push = (...keys: PropertyKey[]): number => {

@@ -6,7 +6,7 @@ import { withMemo } from '../memo.js';
 import { isSmall } from '../plain-data.js';
 import { failingFast } from './arktype.js';
 import { hookEffect } from './effect.js';
-import { run } from './run.js';
+import { ifPossible, run } from './run.js';
 import { hookValibot } from './valibot.js';
 import { hookZod } from './zod.js';
 
@@ -19,7 +19,7 @@ const MAX_DEPTH = 6;
 /** A schema's `validate`, at a cost in proportion to the value. */
 export function boundedValidate(schema: object, standard: StandardSchemaV1.Props): Validate {
   // Effect builds its parsers at their first use, so this cannot wait for a large value.
-  if (standard.vendor === 'effect') hookEffect(schema);
+  if (standard.vendor === 'effect') ifPossible(() => hookEffect(schema));
   // ArkType generates code for a new type.
   let forLarge = !compilesOnDemand && standard.vendor === 'arktype' ? prepare(schema, standard) : undefined;
   return (value) => {
@@ -35,7 +35,11 @@ export function boundedValidate(schema: object, standard: StandardSchemaV1.Props
 }
 
 function prepare(schema: object, standard: StandardSchemaV1.Props): StandardSchemaV1.Props {
-  if (standard.vendor === 'zod') hookZod(schema);
-  if (standard.vendor === 'valibot') hookValibot(schema, standard);
-  return (standard.vendor === 'arktype' && failingFast(schema)) || standard;
+  const bounded = ifPossible(() => {
+    if (standard.vendor === 'valibot') return hookValibot(schema, standard);
+    if (standard.vendor === 'arktype') return failingFast(schema);
+    if (standard.vendor === 'zod') hookZod(schema);
+    return undefined;
+  });
+  return bounded ?? standard;
 }

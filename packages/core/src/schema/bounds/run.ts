@@ -33,6 +33,15 @@ export function within<Result>(parent: Parent | undefined, check: () => Result):
   }
 }
 
+/** Reaches into a library. A version whose insides differ is left to run as it always does. */
+export function ifPossible<Result>(reach: () => Result): Result | undefined {
+  try {
+    return reach();
+  } catch {
+    return undefined;
+  }
+}
+
 /** A copy of some issues, whose paths a library extends in place. */
 export function copyIssues<Issue extends { path?: unknown[] | undefined }>(
   issues: readonly Issue[],

@@ -6,7 +6,7 @@ import { copyIssues, hasEnoughIssues, run, within } from './run.js';
 interface Dataset {
   value: unknown;
   typed?: boolean;
-  issues?: { path?: unknown[] }[];
+  issues?: { path?: unknown[] | undefined; isSkip?: true }[];
 }
 
 type Result = Dataset | Promise<Dataset>;
@@ -23,6 +23,9 @@ interface Part {
 
 const COLLECTION = /^(?:array|record|(?:loose_|strict_)?(?:object|tuple)(?:_with_rest)?)$/;
 const CHILDREN = ['pipe', 'wrapped', 'options', 'item', 'items', 'rest', 'key', 'value'];
+/** The source of a function that cannot see its arguments. A `length` of 0 does not tell: `(...args)` has it too. */
+const NO_PARAMETERS =
+  /^(?:async\s*)?(?:\(\s*\)\s*=>|function[\s\w$]*\(\s*\)(?!.*(?:arguments|\[native code\])))/s;
 const hooks = new WeakSet<object>();
 const opened = new WeakSet<object>();
 
@@ -30,8 +33,29 @@ const opened = new WeakSet<object>();
 export function hookValibot(
   schema: object,
   standard: StandardSchemaV1.Props & Partial<StandardJSONSchemaV1.Props>,
-): void {
-  if ('~run' in schema) return hook(schema);
+): StandardSchemaV1.Props {
+  if ('~run' in schema) hook(schema);
+  else hookHidden(standard);
+  const validate: StandardSchemaV1.Props['validate'] = (value) => {
+    const result = standard.validate(value);
+    return 'then' in result ? result.then(withoutSkips) : withoutSkips(result);
+  };
+  return { version: 1, vendor: standard.vendor, validate };
+}
+
+function withoutSkips(result: StandardSchemaV1.Result<unknown>): StandardSchemaV1.Result<unknown> {
+  return result.issues ? { issues: result.issues.filter((issue) => !('isSkip' in issue)) } : result;
+}
+
+/** Passes over a value. Its collection gets an issue of its own, or `partialCheck` would take the value as checked. */
+function skip({ value }: Dataset): Dataset {
+  const issues = (run.parent as Dataset).issues!;
+  if (!issues.at(-1)!.isSkip || issues.at(-1)!.path)
+    issues.push({ ...issues[0], path: undefined, isSkip: true });
+  return { value, typed: false };
+}
+
+function hookHidden(standard: Partial<StandardJSONSchemaV1.Props>): void {
   // `toStandardJsonSchema` hides the schema, but shows each of its parts to this option.
   const overrideSchema = ({ valibotSchema }: { valibotSchema: unknown }): void => hook(valibotSchema);
   try {
@@ -46,14 +70,15 @@ export function hookValibot(
 
 function hook(given: unknown): void {
   const part = given as Part | undefined;
-  if (part?.kind !== 'schema' || hooks.has(part['~run']) || Object.isFrozen(part)) return;
+  if (part?.kind !== 'schema' || Object.isFrozen(part)) return;
   const original = part['~run'];
+  if (typeof original !== 'function' || hooks.has(original)) return;
   const isCollection = COLLECTION.test(part.type) && part.pipe === undefined;
   const mayRepeat = part.type === 'union' || part.type === 'intersect';
   // `pipe` and `partial` copy a schema with its `~run`, so it works on `this`.
   part['~run'] = function (dataset, config) {
     if (!run.isBounded) return original.call(this, dataset, config);
-    if (hasEnoughIssues()) return { value: dataset.value, typed: false };
+    if (hasEnoughIssues()) return skip(dataset);
     if (!opened.has(this)) hookParts(this);
     const check = (): Result =>
       within(isCollection ? dataset : undefined, () => original.call(this, dataset, config));
@@ -67,21 +92,22 @@ function hookParts(part: Part): void {
   CHILDREN.flatMap((key) => part[key as keyof Part]).forEach(hook);
   Object.values(part.entries ?? {}).forEach(hook);
   const { getter } = part;
-  if (getter === undefined || Object.isFrozen(part)) return;
-  // The number of a getter's parameters tells whether it depends on the value.
+  if (getter === undefined || hooks.has(getter) || Object.isFrozen(part)) return;
+  const isConstant = NO_PARAMETERS.test(String(getter));
   part.getter = Object.defineProperty(
     (input: unknown) => {
       if (!run.isBounded) return getter(input);
       // A getter may make a new schema at each call, for which nothing would be in the memo.
       const made = tableOf<object, unknown>(hookParts);
       const schema = made.get(getter) ?? getter(input);
-      if (getter.length === 0) made.set(getter, schema);
+      if (isConstant) made.set(getter, schema);
       hook(schema);
       return schema;
     },
     'length',
     { value: getter.length },
   );
+  hooks.add(part.getter);
 }
 
 function copy(result: Result): Result {
