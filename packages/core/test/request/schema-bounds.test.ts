@@ -57,3 +57,15 @@ test.each(['zod', 'valibot', 'effect', 'arktype'])(
     expect(compileSchema(schema)(list(600, Number))).toEqual({ ok: true, value: 600 });
   },
 );
+
+test('what a failed branch changes in place does not reach the next', () => {
+  const items = list(600, (a) => ({ a }));
+  const ofZod = z.array(z.object({ a: z.number() }).or(z.null())).or(z.null());
+  const ofValibot = v.union([v.array(v.union([v.object({ a: v.number() }), v.null()])), v.null()]);
+  const reverse = (given) => given.reverse();
+  for (const schema of [
+    z.tuple([ofZod.transform(reverse), z.null()]).or(z.tuple([ofZod, z.number()])),
+    v.union([v.tuple([v.pipe(ofValibot, v.transform(reverse)), v.null()]), v.tuple([ofValibot, v.number()])]),
+  ])
+    expect(compileSchema(schema)([items, 1]).value).toEqual([items, 1]);
+});

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../plain-data.js';
 import { MAX_FIELD_ERRORS } from '../schema.js';
 
 /** After this many failures of any part, a list or an object stops at its first issue, since lists nest. */
@@ -40,6 +41,15 @@ export function ifPossible<Result>(reach: () => Result): Result | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** A shallow copy of a result that branches share, since a transform may sort it or set a field in place. */
+export function copyTop(value: unknown): unknown {
+  if (Object.isFrozen(value)) return value;
+  if (Array.isArray(value)) return value.slice();
+  return isPlainObject(value)
+    ? Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object | null)
+    : value;
 }
 
 /** A copy of some issues, whose paths a library extends in place. */

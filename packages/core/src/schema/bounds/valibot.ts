@@ -1,6 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { memoized, tableOf } from '../memo.js';
-import { copyIssues, hasEnoughIssues, run, within } from './run.js';
+import { copyIssues, copyTop, hasEnoughIssues, run, within } from './run.js';
 
 /** What a valibot schema is given, and returns with its issues added. */
 interface Dataset {
@@ -29,7 +29,7 @@ const NO_PARAMETERS =
 const hooks = new WeakSet<object>();
 const opened = new WeakSet<object>();
 
-/** Has a valibot schema skip what is left of a collection that has failed, and check a value against a union once. */
+/** Has a valibot schema skip what is left of a collection that has failed, and check a value against a recursive union once. */
 export function hookValibot(
   schema: object,
   standard: StandardSchemaV1.Props & Partial<StandardJSONSchemaV1.Props>,
@@ -75,6 +75,7 @@ function hook(given: unknown): void {
   if (typeof original !== 'function' || hooks.has(original)) return;
   const isCollection = COLLECTION.test(part.type) && part.pipe === undefined;
   const mayRepeat = part.type === 'union' || part.type === 'intersect';
+  let depth = 0;
   // `pipe` and `partial` copy a schema with its `~run`, so it works on `this`.
   part['~run'] = function (dataset, config) {
     if (!run.isBounded) return original.call(this, dataset, config);
@@ -82,7 +83,14 @@ function hook(given: unknown): void {
     if (!opened.has(this)) hookParts(this);
     const check = (): Result =>
       within(isCollection ? dataset : undefined, () => original.call(this, dataset, config));
-    return mayRepeat && dataset.issues === undefined ? memoized(this, dataset.value, check, copy) : check();
+    const isRecursing = depth++ > 0;
+    try {
+      return mayRepeat && isRecursing && dataset.issues === undefined
+        ? memoized(this, dataset.value, check, copy)
+        : check();
+    } finally {
+      depth--;
+    }
   };
   hooks.add(part['~run']);
 }
@@ -112,5 +120,9 @@ function hookParts(part: Part): void {
 
 function copy(result: Result): Result {
   if (result instanceof Promise) return result.then(copy);
-  return { ...result, ...(result.issues && { issues: copyIssues(result.issues) }) };
+  return {
+    ...result,
+    value: copyTop(result.value),
+    ...(result.issues && { issues: copyIssues(result.issues) }),
+  };
 }

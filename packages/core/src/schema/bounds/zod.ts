@@ -1,6 +1,6 @@
 import { memoized } from '../memo.js';
 import { zodParts, type ZodSchema } from '../outline/zod.js';
-import { copyIssues, hasEnoughIssues, ifPossible, run, within } from './run.js';
+import { copyIssues, copyTop, hasEnoughIssues, ifPossible, run, within } from './run.js';
 
 /** What a schema of zod 4 is given, and returns with its issues added. */
 interface Payload {
@@ -26,7 +26,7 @@ let runningContext: object | undefined;
 let isInIntersection = false;
 
 /**
- * Has a schema of zod 4 skip what is left of a collection that has failed, and check a value against a union once.
+ * Has a schema of zod 4 skip what is left of a collection that has failed, and check a value against a recursive union once.
  * Its own `abortEarly` goes on after a failed check such as `min`, and in a record.
  */
 export function hookZod(schema: object): void {
@@ -38,6 +38,7 @@ export function hookZod(schema: object): void {
   const original = internals.run.bind(internals);
   const isCollection = COLLECTIONS.has(type);
   let hasHookedParts = false;
+  let depth = 0;
 
   internals.run = (payload, context) => {
     if (!run.isBounded) return original(payload, context);
@@ -69,15 +70,17 @@ export function hookZod(schema: object): void {
     const outer = runningContext;
     const wasInIntersection = isInIntersection;
     runningContext = context;
+    const isRecursing = depth++ > 0;
     isInIntersection ||= type === 'intersection';
     try {
       const check = (): Payload | Promise<Payload> =>
         within(isCollection ? payload : undefined, () => original(payload, context));
-      if (type !== 'union' || payload.issues.length > 0) return check();
+      if (type !== 'union' || !isRecursing || payload.issues.length > 0) return check();
       // Less is skipped in an intersection, so its results are kept apart.
       const result = memoized(isInIntersection ? internals : schema, payload.value, check, copy);
       return result instanceof Promise ? result : Object.assign(payload, result);
     } finally {
+      depth--;
       runningContext = outer;
       isInIntersection = wasInIntersection;
     }
@@ -90,5 +93,7 @@ function isAboutKey({ code, path = [] }: Issue): boolean {
 }
 
 function copy(result: Payload | Promise<Payload>): Payload | Promise<Payload> {
-  return result instanceof Promise ? result.then(copy) : { ...result, issues: copyIssues(result.issues) };
+  return result instanceof Promise
+    ? result.then(copy)
+    : { ...result, value: copyTop(result.value), issues: copyIssues(result.issues) };
 }
