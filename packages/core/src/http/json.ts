@@ -35,7 +35,8 @@ function refuseLoss(data: unknown): void {
   const place = placeOfLoss(data);
   if (place === undefined) return;
   throw new ChainringError('CHAINRING_BAD_ANSWER', `The data cannot be written as JSON: data${place}`, {
-    remedy: 'Convert it with `Object.fromEntries(map)` or `[...set]`, or await it.',
+    remedy:
+      'Convert it with `Object.fromEntries(map)` or `[...set]`, or await it. To stream a generator, make it an `async function*`.',
   });
 }
 

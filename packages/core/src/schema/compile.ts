@@ -1,4 +1,5 @@
 import { ChainringError } from '@chainring/dispatcher';
+import { checkOptions } from '@chainring/internal';
 import type { LRUCache } from 'lru-cache';
 import type { FieldError } from '../http/http-error.js';
 import { lruCache } from '../runtime/lru.js';
@@ -8,7 +9,7 @@ import type { Compiled, Infer, Schema, Validation } from './schema.js';
 import { StandardSchema, type StandardProps } from './standard-schema.js';
 import { hasHiddenRules } from './typebox.js';
 import { warnOnce, uncheckedRules } from './unchecked.js';
-import type { Vocabulary } from './vocabulary.js';
+import { VOCABULARY, type Vocabulary } from './vocabulary.js';
 
 const MAX_TEXTS = 500;
 
@@ -84,7 +85,9 @@ export function compileSchema<const Of extends Schema>(
     readonly vocabulary?: Vocabulary | undefined;
   } = {},
 ): (input: unknown) => Validation<Infer<Of>> | Promise<Validation<Infer<Of>>> {
-  const validator = compiled(schema, undefined, options.vocabulary);
+  const { vocabulary } = options;
+  checkOptions('`compileSchema`', { vocabulary }, { vocabulary: VOCABULARY });
+  const validator = compiled(schema, undefined, vocabulary);
   const source = { in: options.in ?? 'body', coerce: options.coerce ?? false };
   return (input) => validator.input(copyData(input), source) as never;
 }

@@ -173,6 +173,10 @@ export function normalize(schema: object, dialect: Dialect, vocabulary: Vocabula
       if (own !== undefined) {
         if (key !== 'format' && dialect.hasKeyword(key))
           throw new Error(`\`vocabulary\` redefines the keyword "${key}"`);
+        if (key === 'format' && node.type !== undefined && ![node.type].flat().includes('string'))
+          throw new Error(
+            `${place} has a format from \`vocabulary\`, which tests only strings (use a keyword)`,
+          );
         rules.push([
           key,
           (checked) => (checked === null && node.nullable === true ? undefined : own(checked)),

@@ -351,3 +351,15 @@ describe('cost', () => {
     expect(await post(tree('1'))).toBe(400);
   });
 });
+
+test('a vocabulary that would check nothing is refused', () => {
+  const formats = { even: (text) => Number(text) % 2 === 0 };
+  expect(() => compileSchema({ type: 'integer', format: 'even' }, { vocabulary: { formats } })).toThrow(
+    'tests only strings',
+  );
+  for (const vocabulary of [{ format: formats }, { formats: { even: '^[02468]$' } }]) {
+    expect(() => compileSchema({ format: 'even' }, { vocabulary })).toThrow(
+      '`vocabulary` of `compileSchema`',
+    );
+  }
+});
