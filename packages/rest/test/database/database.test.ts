@@ -5,7 +5,7 @@ import { controller, createApp, health } from '@chainring/core';
 import { openDatabase, violationOf } from '@chainring/rest/database';
 import { createClient } from '@chainring/test-client';
 import { postgresUrl } from '../../../../test/support/services.js';
-import { breakable, emptyDatabase, kinds } from './support.js';
+import { breakable, emptyDatabase, kindsAndPoolers } from './support.js';
 
 const first = ({ serial }) => `
   create table shelves (id ${serial}, name text not null unique, books integer not null default 0);
@@ -20,7 +20,7 @@ async function open(url, options = {}) {
 }
 const rows = async (db, text) => (await sql.raw(text).execute(db)).rows;
 
-for (const { kind, skip } of kinds) {
+for (const { kind, skip } of kindsAndPoolers) {
   describe.skipIf(skip)(`openDatabase on ${kind}`, () => {
     test('migrates once when several start at once, for however long it takes', async () => {
       const url = await emptyDatabase(kind);

@@ -5,7 +5,7 @@ import { simpleCrud } from '@chainring/rest';
 import { openDatabase } from '@chainring/rest/database';
 import { sqlStore } from '@chainring/session';
 import { anyone, formErrorOf, serve } from '../support/databases.js';
-import { emptyDatabase, kinds } from './support.js';
+import { emptyDatabase, kindsAndPoolers } from './support.js';
 
 const SQLITE = `create trigger rude before update on items when new.name = 'rude'
     begin select raise(abort, 'Be polite.'); end;
@@ -45,7 +45,7 @@ const items = (db, config) =>
   serve((api) => simpleCrud(api, { db, result: 'items', columns, body, ...anyone, ...config }));
 const twenty = (make) => Promise.all(Array.from({ length: 20 }, (_, n) => make(n)));
 
-for (const { kind, skip } of kinds) {
+for (const { kind, skip } of kindsAndPoolers) {
   describe.skipIf(skip)(`a resource on ${kind}`, () => {
     test('says what the database refused, with no SQL', async () => {
       const db = await open(await emptyDatabase(kind));

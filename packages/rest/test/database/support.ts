@@ -17,6 +17,11 @@ const poolers = {
 export const kinds = [
   { kind: 'SQLite', skip: false },
   { kind: 'PostgreSQL', skip: !postgresUrl },
+];
+
+/** For the tests of connections, transactions and locks, which a pooler can change. */
+export const kindsAndPoolers = [
+  ...kinds,
   ...Object.entries(poolers).map(([kind, url]) => ({ kind, skip: !url })),
 ];
 
