@@ -77,7 +77,14 @@ export function applyOverrides(
   const unchains = UNCHAINED.some((key) => overrides[key] !== undefined);
   if (unchains || overrides.chained !== undefined) for (const key of UNCHAINED) delete kept[key];
   if (unchains) for (const key of ['chained', 'pathPart']) delete kept[key];
-  return { ...kept, ...overrides, ...(overrides.meta && { meta: { ...declared.meta, ...overrides.meta } }) };
+  // An unset value must not put a wider policy from above in the place of the declared one.
+  const cors = overrides.cors === undefined && declared.cors !== undefined && { cors: declared.cors };
+  return {
+    ...kept,
+    ...overrides,
+    ...cors,
+    ...(overrides.meta && { meta: { ...declared.meta, ...overrides.meta } }),
+  };
 }
 
 function sameCaptures(one: Attributes['captureArgs'] = 0, other: Attributes['captureArgs'] = 0): boolean {

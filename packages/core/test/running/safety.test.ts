@@ -93,6 +93,15 @@ describe('cross-site writes', () => {
 });
 
 describe('CORS', () => {
+  test('config that leaves `cors` undefined keeps the declared policy', async () => {
+    const config = { actions: { '/closed': { cors: undefined } } };
+    const { ask } = build((root) => root.get('closed', { cors: false }, () => 'closed'), {
+      config,
+      plugins: [cors()],
+    });
+    expect((await ask('/closed', { headers: CROSS })).headers.has('access-control-allow-origin')).toBe(false);
+  });
+
   test('a preflight is answered before any hook or link', async () => {
     const { preflight, ran } = site([{ name: 'deny', onRequest: () => false }, cors({ origin: [OTHER] })]);
     const response = await preflight('/guarded/it', 'PUT');
