@@ -350,7 +350,10 @@ for (const target of targets) {
       const answer = await open(`${server.url}/stream/paused`, { headers: { 'accept-encoding': 'gzip' } });
       // Miniflare asks a Worker for Brotli, whatever the client accepts.
       const decoder = { gzip: createGunzip, br: createBrotliDecompress }[answer.headers['content-encoding']];
-      const [first] = await once(answer.pipe(decoder()), 'data');
+      const decoded = answer.pipe(decoder());
+      const [first] = await once(decoded, 'data');
+      // The decoder goes first, or it may fail for the end that it never gets.
+      decoded.destroy();
       answer.destroy();
       expect(String(first)).toBe('first');
     });

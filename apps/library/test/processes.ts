@@ -1,7 +1,7 @@
 // Real programs for a test, each on loopback, and ended by its own process id.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, writeFileSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -34,6 +34,11 @@ export function launch(command, args, env = {}) {
     output: '',
     exited,
     signal: (name) => child.kill(name),
+    /** Stops it where it is. A signal takes effect only once one of its threads has run. */
+    async freeze() {
+      child.kill('SIGSTOP');
+      await eventually(() => / T /.test(readFileSync(`/proc/${child.pid}/stat`, 'utf8')));
+    },
     stop: (signal = 'SIGTERM') => (child.kill(signal), exited),
     async printed(pattern) {
       await eventually(() => pattern.test(program.output) || child.exitCode !== null);

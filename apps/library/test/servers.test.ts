@@ -176,7 +176,7 @@ describe.runIf(process.env.REQUIRE_SERVICES)('several servers', { timeout: 240_0
   test.for([
     ['PostgreSQL is stopped', () => postgres.stop(), () => postgres.start(), 503],
     ['Redis is stopped', () => redis.stop(), startRedis, 200],
-    ['Redis hangs', () => redis.signal('SIGSTOP'), () => redis.signal('SIGCONT'), 200],
+    ['Redis hangs', () => redis.freeze(), () => redis.signal('SIGCONT'), 200],
   ])('while %s, what needs it gets a prompt 503, and the app recovers', async ([, fail, mend, anonymous]) => {
     const librarian = await signIn(createClient(site));
     const prompt = { timeoutMs: PROMPT_MS, status: 503 };
