@@ -80,7 +80,9 @@ export class ChunkJoiner {
         if (chunk.length > 0) this.#ready.push(chunk);
         this.#size += chunk.length;
         this.#wakeSoon();
-        if (this.#size >= BATCH.bytes || count >= BATCH.chunks || performance.now() >= until) break;
+        // Time does not end a batch of one, so a body of one chunk is seen to be whole, even on a busy machine.
+        const isLate = count > 1 && performance.now() >= until;
+        if (this.#size >= BATCH.bytes || count >= BATCH.chunks || isLate) break;
       }
       this.#state = 'idle';
     } catch (thrown) {
