@@ -1,5 +1,6 @@
 import type { Stage } from '../graph/stage.js';
 import type { Context } from '../types/context.js';
+import { isThenable } from './results.js';
 
 /** Warns in development, once for each handler, of results that do not mean what they seem to. */
 export class Hints {
@@ -82,9 +83,7 @@ function shown(value: unknown): string {
 /** Query builders that run when awaited count too. A strict proxy may throw for a property that it lacks. */
 function isPromise(value: unknown): value is object {
   try {
-    return (
-      typeof value === 'object' && typeof (value as Partial<Promise<unknown>> | null)?.then === 'function'
-    );
+    return isThenable(value);
   } catch {
     return false;
   }
