@@ -406,6 +406,7 @@ for (const target of targets) {
     });
 
     test('patterns and mounts', async () => {
+      expect(await bodyOf('/bindings')).toEqual({ greeting: isWorker ? 'Hello from a binding' : null });
       expect(await bodyOf('/img/my%20cat.png')).toEqual({ name: 'my cat', ext: 'png' });
       expect(await bodyOf('/img/new', { json: 1 })).toBe('From JSON');
       expect(await bodyOf('/img/new', { body: 'text' })).toBe('From anything, at new');

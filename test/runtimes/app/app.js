@@ -240,6 +240,7 @@ function mounts() {
   return [
     mount('/shop', createApp({ controllers: [pages], logger: false })),
     mount('/fetch', { fetch: echo }),
+    mount('/bindings', { fetch: (_request, env) => Response.json({ greeting: env?.GREETING ?? null }) }),
     mount('/', { fetch: () => new Response('Another host') }, { host: 'api.example' }),
   ];
 }
